@@ -1,0 +1,135 @@
+# AcomeA SGR: Italian Gems, an open alternative fund valued once a month.
+# `article` is the part and number of the regulation. "Choice" marks what the text leaves open.
+
+format: 1
+title: Regolamento di gestione del FIA AcomeA Italian Gems
+effective_date: 2023-11-15
+
+company:
+  key: acomea
+  name: AcomeA SGR S.p.A.
+  address: Largo G. Donegani 2, Milano
+  registration: Albo SGR, Gestori di FIA n. 204
+  website: www.acomea.it
+  depositary: State Street Bank International GmbH, Succursale Italia
+
+dealing:
+  # The last business day of each month.
+  valuation: {every: month, days_of_month: [31], if_closed: previous, article: A}
+  # Choice: monthly, as in C.I.1.5. C.I.2.8 calls issues quarterly; for that, add `months`.
+  purchases: {cut_off: 24:00, by_day_of_month: 21, article: C.I.1.5}
+  redemptions: {cut_off: 24:00, months: [3, 6, 9, 12], by_day_of_month: 1, article: C.VI.1.6}
+  switches: {cut_off: 24:00, months: [3, 6, 9, 12], notice_days: 30, article: C.I.4.4}
+  off_premises: {suspension_days: 7, article: C.I.1.6}
+
+clients:
+  barred: {article: C.I.1.13}
+  identified_by_code: {allowed: true, article: C.I.2.4}
+
+channels:
+  paper:
+    pay_by: [transfer, cheque]
+    pay_out_by: [transfer, cheque]
+    article: C.I.2.6, C.VI.2.1
+  online:
+    pay_by: [transfer]
+    pay_out_by: [transfer, cheque]
+    article: C.I.2.7, C.VI.2.1
+
+regimes: {article: B.5.1.1}
+
+redemptions:
+  amount_is: gross                                  # choice
+  # Choice: the company may sell the remainder, and here always does.
+  residual: {under_units: 1, up_to_value: 10, article: C.VI.1.12}
+  article: C.VI.1
+
+switches:
+  to: same_fund
+  entry_fee: none
+  article: C.I.4, B.5.1.3
+
+# The text refers to the law on alternative PIRs (D.L. 124/2019, art. 13-bis) for these.
+pir_limits: {per_year: 300000, in_total: 1500000, article: B.3.1}
+
+plans:
+  pad:
+    kind: free
+    name: Piano di Accumulo Dinamico (PAD)
+    investor_chooses_instalment: true
+    first_minimum: 50
+    later_minimum: 50
+    article: C.I.3 (PAD)
+  g5:
+    kind: free
+    name: PAD G5
+    first_minimum: 5
+    later_minimum: 5
+    electronic_letters_only: true
+    through_nominee: false
+    article: C.I.3 (G5)
+  # Choice: a programmed date waits for the next quarterly day of `dealing`.
+  programmed_redemption:
+    kind: programmed_redemption
+    name: Rimborso programmato
+    every_months: [3, 4, 6, 12]
+    notice_days: 30
+    minimum: 100
+    linked_contract: lifts_minimum
+    fixed_fee: false                                # B.5.1.5 a
+    revoke_after_shortfalls: 2
+    revoke_after_skips: 3
+    through_nominee: false
+    article: C.VI.2
+  programmed_switch:
+    kind: programmed_switch
+    name: Switch programmato
+    every_months: [3, 6, 12]
+    notice_days: 30                                 # choice: as for redemptions, like the next two
+    revoke_after_shortfalls: 2
+    revoke_after_skips: 3
+    minimum: 100
+    may_feed_plan: true                             # the plan's lower minimum then applies
+    fixed_fee: false                                # B.5.1.4
+    through_nominee: false
+    article: C.I.4.7
+
+# For every class. A fund's `classes` replace these.
+terms:
+  minimum: {first: 100, article: C.I.2.1}
+  entry_fee: {rate: 4%, article: B.5.1.2 A}
+  tunnel:
+    steps:
+      - {up_to: 1 year, rate: 4%}
+      - {up_to: 2 years, rate: 3%}
+      - {up_to: 3 years, rate: 2%}
+      - {up_to: 4 years, rate: 1%}
+    share_to_fund: 0%                               # choice: up to 90%
+    article: B.5.1.2 B
+  subscription_fee:
+    amount: 0
+    cases:
+      - {nominee: true, amount: 10}
+    article: B.5.1.5
+  redemption_fee:
+    amount: 9
+    cases:                                          # the first that fits
+      - {nominee: true, amount: 10}
+      - {letters: electronic, channel: online, amount: 4}
+      - {letters: electronic, amount: 6}
+    article: B.5.1.5 a
+
+funds:
+  acomea-italian-gems:
+    name: AcomeA Italian Gems
+    classes:
+      F1: {}
+      R1:
+        pir: {overflow_to: F1, article: B.3.1}
+      F2:
+        access:
+          open_to:
+            - {categories: [professional, portfolio_manager]}
+          entry_threshold: 1000000                  # by a switch or a plan too
+          article: B.3.1
+        minimum: {first: 1000000, article: C.I.2.1}

@@ -1,0 +1,181 @@
+"""From units to money: a redemption, or the first half of a switch."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from rulebook import tax
+from rulebook.fees import Payer, fixed_fee
+from rulebook.numbers import CENT, ZERO, money, total, units_up
+from rulebook.positions import Lot, Pools, oldest_first, pool_key, take_from_pool
+from rulebook.refusals import Code, Refusal
+from rulebook.schema.book import ClassRules
+from rulebook.tax import Relief, Withholding
+from rulebook.vocabulary import Regime
+
+
+@dataclass(frozen=True, slots=True)
+class Sale:
+    units: Decimal
+    gross: Decimal
+    reliefs: Sequence[Relief]
+    pools_after: Pools
+    exit_fee: Decimal = ZERO
+    exit_fee_to_fund: Decimal = ZERO
+    fixed_fee: Decimal = ZERO  # includes `charges`
+    charges: Decimal = ZERO
+    withholding: Withholding = Withholding()
+    minusvalenza: Decimal = ZERO
+
+    @property
+    def net(self) -> Decimal:
+        return self.gross - self.exit_fee - self.withholding.tax - self.fixed_fee
+
+
+@dataclass(frozen=True, slots=True)
+class Seller:
+    """A holding on a day, about to sell."""
+
+    rules: ClassRules
+    payer: Payer
+    regime: Regime
+    lots: Sequence[Lot]
+    pools: Pools
+    day: date
+    nav: Decimal
+    charges_due: Decimal = ZERO
+    government_share: Decimal = ZERO
+    is_switch: bool = False
+    is_tax_neutral: bool = False
+
+    @property
+    def held(self) -> Decimal:
+        return total(lot.units_left for lot in self.lots)
+
+    def sell(
+        self, amount: Decimal | None, units: Decimal | None, *, all_or_nothing: bool = False
+    ) -> Sale:
+        held = self.held
+        if amount is not None:
+            if self.rules.book.redemptions.amount_is == "net" and held:
+                amount = self._gross_that_pays(amount)
+            units = units_up(amount / self.nav)
+        if all_or_nothing and units is not None and units > held:
+            raise Refusal(
+                Code.INSUFFICIENT_UNITS,
+                "The holding has {held} units, short of the {units} that were programmed",
+                held=held,
+                units=units,
+            )
+        if not held:
+            raise Refusal(
+                Code.NO_UNITS,
+                "The holding had no units to sell on {day}",
+                article=self.rules.book.redemptions.article,
+                day=self.day,
+            )
+        if units is None or units > held or self._leaves_a_residual(held - units):
+            return self._price(held, money(held * self.nav))
+        return self._price(units, money(units * self.nav) if amount is None else amount)
+
+    def _leaves_a_residual(self, left: Decimal) -> bool:
+        rule = self.rules.book.redemptions.residual
+        if rule is None or self.is_switch or not left:
+            return False
+        return left < rule.under_units or money(left * self.nav) <= rule.up_to_value
+
+    def _gross_that_pays(self, net: Decimal) -> Decimal:
+        """Bisects over cents. The answer is more than the holding when none will do."""
+
+        def net_of(cents: int) -> Decimal:
+            return self._price(units_up(cents * CENT / self.nav), cents * CENT).net
+
+        candidates = range(1, int(self.held * self.nav / CENT) + 1)
+        return (bisect_left(candidates, net, key=net_of) + 1) * CENT
+
+    def _price(self, units: Decimal, gross: Decimal) -> Sale:
+        terms = self.rules.terms
+        reliefs = [self._relief(lot, part) for lot, part in oldest_first(self.lots, units)]
+        is_taxed = not (self.is_tax_neutral or self.payer.client.tax_exempt)
+        withheld = Withholding()
+        if is_taxed:
+            withheld = tax.withhold(reliefs, self.nav, self.day, self.government_share)
+
+        tunnel_fee = total(part.exit_fee for part in reliefs)
+        declining_fee = declining_exit_fee(self.rules, units, self.day)
+        exit_fee = min(tunnel_fee + declining_fee, gross - withheld.tax)
+        share_to_fund = terms.tunnel.share_to_fund if terms.tunnel else ZERO
+
+        # The fixed fee shrinks so that net is never negative; charges it cannot bear stay due.
+        left = gross - exit_fee - withheld.tax
+        rule = terms.switch_fee if self.is_switch else terms.redemption_fee
+        fixed = min(fixed_fee(rule, self.payer), left)
+        charges = min(self.charges_due, left - fixed)
+
+        loss, pools = ZERO, self.pools
+        if is_taxed:
+            loss = tax.minusvalenza(
+                reliefs, withheld.gain, exit_fee + fixed, self.day, self.government_share
+            )
+        for part in reliefs:
+            pools = take_from_pool(pools, self._pool_of(part.lot), part.units)
+        return Sale(
+            units=units,
+            gross=gross,
+            reliefs=reliefs,
+            pools_after=pools,
+            exit_fee=exit_fee,
+            exit_fee_to_fund=min(declining_fee + money(tunnel_fee * share_to_fund), exit_fee),
+            fixed_fee=fixed + charges,
+            charges=charges,
+            withholding=withheld,
+            minusvalenza=loss,
+        )
+
+    def _relief(self, lot: Lot, units: Decimal) -> Relief:
+        tunnel, rate = self.rules.terms.tunnel, ZERO
+        if tunnel and self.regime == Regime.BACK and not self.is_switch:
+            rate = tunnel.rate_on(self.day, lot.lot_date)
+        return Relief(
+            lot,
+            units,
+            tax_cost=self.pools[self._pool_of(lot)].cost,
+            exit_rate=rate,
+            exit_fee=money(units * self.nav * rate),
+            tax_free=self.rules.is_pir
+            and self.day >= tax.first_tax_free_day(lot.tax_date, self.day),
+        )
+
+    def _pool_of(self, lot: Lot) -> str:
+        return pool_key(lot.tax_date, self.rules.is_pir)
+
+
+def amortisation(rules: ClassRules, day: date) -> tuple[int, int]:
+    """The days left, and all the days, of the class's declining exit fee."""
+    rule, placement = rules.terms.declining_exit_fee, rules.fund.placement
+    if rule is None or placement is None:
+        return 0, 1
+    end = rule.over.end(placement.last_day)
+    all_days = (end - placement.last_day).days
+    return min(max((end - day).days, 0), all_days), all_days
+
+
+def declining_exit_fee(rules: ClassRules, units: Decimal, day: date) -> Decimal:
+    rule = rules.terms.declining_exit_fee
+    if rule is None:
+        return ZERO
+    days_left, all_days = amortisation(rules, day)
+    return money(units * rule.of_unit_price * rule.rate * days_left / all_days)
+
+
+def reverse(lot: Lot, pools: Pools, bought_at: Decimal, nav: Decimal, *, is_pir: bool) -> Sale:
+    """Sell what is left of one purchase, with no fee or tax, and undo its effect on the cost."""
+    units, key = lot.units_left, pool_key(lot.tax_date, is_pir)
+    return Sale(
+        units=units,
+        gross=money(units * nav),
+        reliefs=[Relief(lot, units, tax_cost=bought_at)],
+        pools_after=take_from_pool(pools, key, units, bought_at),
+    )

@@ -1,0 +1,1 @@
+"""The shape of a rulebook file. `docs/rulebooks.md` describes every key."""

@@ -1,0 +1,63 @@
+"""Withholding tax on a sale."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from rulebook.law import withholding_law
+from rulebook.numbers import ZERO, money, total
+from rulebook.positions import Lot
+
+
+@dataclass(frozen=True, slots=True)
+class Relief:
+    """The part of a sale that comes from one lot."""
+
+    lot: Lot
+    units: Decimal
+    tax_cost: Decimal
+    exit_rate: Decimal = ZERO
+    exit_fee: Decimal = ZERO
+    tax_free: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Withholding:
+    gain: Decimal = ZERO
+    base: Decimal = ZERO
+    tax: Decimal = ZERO
+
+
+def first_tax_free_day(tax_date: date, day: date) -> date:
+    """For a PIR lot, under the law in force on the day."""
+    return withholding_law(day).pir_holding_period.end(tax_date)
+
+
+def withhold(
+    reliefs: Sequence[Relief], nav: Decimal, day: date, government_share: Decimal
+) -> Withholding:
+    gain = total(part.units * (nav - part.tax_cost) for part in reliefs if not part.tax_free)
+    if gain <= 0:
+        return Withholding(gain)
+    base = money(gain * _taxable_share(day, government_share))
+    return Withholding(gain, base, money(base * withholding_law(day).rate))
+
+
+def minusvalenza(
+    reliefs: Sequence[Relief],
+    gain: Decimal,
+    sale_fees: Decimal,
+    day: date,
+    government_share: Decimal,
+) -> Decimal:
+    """The loss, if any, and the fees of buying and selling the taxable units."""
+    taxable = [part for part in reliefs if not part.tax_free]
+    share_of_sale = total(part.units for part in taxable) / total(part.units for part in reliefs)
+    purchase_fees = total(part.lot.fees_on(part.units) for part in taxable)
+    loss = max(-gain, ZERO) * _taxable_share(day, government_share)
+    return money(loss + purchase_fees + sale_fees * share_of_sale)
+
+
+def _taxable_share(day: date, government_share: Decimal) -> Decimal:
+    return 1 - withholding_law(day).government_bond_relief * government_share
