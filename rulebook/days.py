@@ -13,7 +13,7 @@ from typing import get_args
 from rulebook.calendar import ONE_DAY, ROME, Calendar, month_end, rome_date
 from rulebook.schema.dealing import Dealing, Weekday, Window
 
-_WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+WEEKDAY_NAMES: tuple[Weekday, ...] = get_args(Weekday)
 
 
 class DayReason(StrEnum):
@@ -69,7 +69,7 @@ class FundCalendar:
     def _is_nominal_day(self, day: date) -> bool:
         valuation = self.dealing.valuation
         if valuation.every == "week":
-            return any(_WEEKDAYS.index(name) == day.weekday() for name in valuation.weekdays)
+            return any(WEEKDAY_NAMES.index(name) == day.weekday() for name in valuation.weekdays)
         last = month_end(day).day
         return any(min(number, last) == day.day for number in valuation.days_of_month)
 

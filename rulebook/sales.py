@@ -12,7 +12,7 @@ from rulebook.numbers import CENT, ZERO, money, total, units_up
 from rulebook.positions import Lot, Pools, oldest_first, pool_key, take_from_pool
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules
-from rulebook.tax import Relief, Withholding
+from rulebook.tax import NO_TAX, Relief, Withholding
 from rulebook.vocabulary import Regime
 
 
@@ -26,7 +26,7 @@ class Sale:
     exit_fee_to_fund: Decimal = ZERO
     fixed_fee: Decimal = ZERO  # includes `charges`
     charges: Decimal = ZERO
-    withholding: Withholding = Withholding()
+    withholding: Withholding = NO_TAX
     minusvalenza: Decimal = ZERO
 
     @property
@@ -99,7 +99,7 @@ class Seller:
         terms = self.rules.terms
         reliefs = [self._relief(lot, part) for lot, part in oldest_first(self.lots, units)]
         is_taxed = not (self.is_tax_neutral or self.payer.client.tax_exempt)
-        withheld = Withholding()
+        withheld = NO_TAX
         if is_taxed:
             withheld = tax.withhold(reliefs, self.nav, self.day, self.government_share)
 

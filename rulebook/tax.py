@@ -29,6 +29,9 @@ class Withholding:
     tax: Decimal = ZERO
 
 
+NO_TAX = Withholding()
+
+
 def first_tax_free_day(tax_date: date, day: date) -> date:
     """For a PIR lot, under the law in force on the day."""
     return withholding_law(day).pir_holding_period.end(tax_date)

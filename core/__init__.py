@@ -1,0 +1,1 @@
+"""What every app shares: staff, approvals, audit, the outbox, locks, and tables in bulk."""

@@ -1,0 +1,33 @@
+"""Column types that mean the same thing in every table."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.db import models
+
+from rulebook.numbers import NO_UNITS, ZERO
+
+# The stubs' plugin reads `null` from a literal call, which these helpers hide from it.
+DecimalColumn = models.DecimalField[Decimal, Decimal]
+OptionalDecimalColumn = models.DecimalField[Decimal | None, Decimal | None]
+
+
+def money_field(label: Any) -> DecimalColumn:
+    return models.DecimalField(label, max_digits=20, decimal_places=2, default=ZERO)
+
+
+def units_field(label: Any) -> DecimalColumn:
+    return models.DecimalField(label, max_digits=20, decimal_places=3, default=NO_UNITS)
+
+
+def nav_field(label: Any) -> DecimalColumn:
+    return models.DecimalField(label, max_digits=12, decimal_places=3)
+
+
+def rate_field(label: Any) -> DecimalColumn:
+    """A fraction: 0.02 is 2%."""
+    return models.DecimalField(label, max_digits=9, decimal_places=8, default=ZERO)
+
+
+def optional_decimal_field(label: Any, places: int) -> OptionalDecimalColumn:
+    return models.DecimalField(label, max_digits=20, decimal_places=places, null=True, blank=True)

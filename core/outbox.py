@@ -1,0 +1,48 @@
+"""How a lower package tells a higher one that something happened, without calling it.
+
+An entry commits with the work that it reports. Its reader deletes it in the transaction that
+acts on it, so it is acted on exactly once.
+"""
+
+import logging
+from collections.abc import Iterable
+from enum import StrEnum
+
+from celery import current_app
+from django.db import transaction
+from kombu.exceptions import OperationalError
+
+from core import bulk
+from core.models import OutboxEntry
+
+logger = logging.getLogger(__name__)
+
+
+class Topic(StrEnum):
+    CONFIRMATION_DUE = "confirmation_due"  # an order
+    PLAN_SUMMARY_DUE = "plan_summary_due"  # a plan, and the half-year's last day
+    PLAN_NOTICE_DUE = "plan_notice_due"  # a plan's entry that fell short
+    PLAN_ORDER_FAILED = "plan_order_failed"  # an order, rejected, cancelled or unpaid
+
+
+LETTER_TOPICS = (Topic.CONFIRMATION_DUE, Topic.PLAN_SUMMARY_DUE, Topic.PLAN_NOTICE_DUE)
+
+
+def publish(topic: Topic, subject_ids: Iterable[int], detail: str = "") -> None:
+    entries = [OutboxEntry(topic=topic, subject_id=id_, detail=detail) for id_ in subject_ids]
+    bulk.insert(entries)
+    if entries:
+        wake("letters.issue_letters" if topic in LETTER_TOPICS else "plans.run_due_plans")
+
+
+def wake(task: str, *arguments: int) -> None:
+    """Queue a task once the transaction commits. If the broker is away, beat's sweep catches up."""
+
+    def send() -> None:
+        try:
+            with current_app.connection_for_write(transport_options={"max_retries": 0}) as broker:
+                current_app.send_task(task, arguments, connection=broker, retry=False)
+        except OperationalError:
+            logger.warning("The broker is unreachable; %s waits for the next sweep", task)
+
+    transaction.on_commit(send, robust=True)

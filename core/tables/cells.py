@@ -1,0 +1,108 @@
+"""Numbers and dates as people type them.
+
+`1.234` has two readings: a thousand, or about one.
+It is settled by the rest of the file or by the user, never guessed.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Literal
+
+from rulebook.refusals import Code, Refusal
+
+Cell = str | Decimal | date
+Mark = Literal[".", ","]
+
+EXCEL_EPOCH = date(1899, 12, 30)
+EXCEL_DAYS = range(20_000, 80_000)  # 1954 to 2119
+_CURRENCY = re.compile(r"^(?:€|euro?)\s*|\s*(?:€|euro?)$", re.IGNORECASE)
+_TIME = r"(?:[ T]\d{1,2}[:.]\d\d(?:[:.]\d\d(?:\.\d+)?)?(?: ?[AP]M)?)?"
+_YEAR_FIRST = re.compile(rf"(\d{{4}})([-/.]?)(\d\d?)\2(\d\d?){_TIME}")
+_DAY_FIRST = re.compile(rf"(\d\d?)[-/. ]+(\d\d?|[a-zA-Z]{{3,9}})[-/. ]+(\d{{4}}|\d\d){_TIME}")
+_MONTH_NAMES = (
+    "gen jan", "feb", "mar", "apr", "mag may", "giu jun",
+    "lug jul", "ago aug", "set sep", "ott oct", "nov", "dic dec",
+)  # fmt: skip
+_MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+
+
+def tidy(text: str) -> str:
+    """Without the spaces and invisible marks that copying and pasting leave behind."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\ufeff]", "", text))
+    return " ".join(text.split())
+
+
+def _bare_number(text: str) -> str:
+    text = _CURRENCY.sub("", tidy(text).replace("\u2212", "-"))
+    return re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))", "", text)
+
+
+def _read_with(text: str, mark: Mark) -> Decimal | None:
+    group = "," if mark == "." else "."
+    whole = rf"[0-9]{{1,18}}|[1-9][0-9]{{0,2}}(?:\{group}[0-9]{{3}}){{1,5}}"
+    if re.fullmatch(rf"[+-]?(?:{whole}|(?=\{mark}))(?:\{mark}[0-9]{{1,18}})?", text):
+        with suppress(ArithmeticError):
+            return Decimal(text.replace(group, "").replace(mark, "."))
+    return None
+
+
+def marks_shown(cells: Iterable[Cell]) -> set[Mark]:
+    """The decimal marks that these cells prove."""
+    shown: set[Mark] = set()
+    for cell in cells:
+        if isinstance(cell, str):
+            text = _bare_number(cell)
+            with_point, with_comma = _read_with(text, "."), _read_with(text, ",")
+            if (with_point is None) != (with_comma is None):
+                shown.add("," if with_point is None else ".")
+    return shown
+
+
+def read_number(cell: Cell, mark: Mark | None = None) -> Decimal:
+    """`mark` decides only where the text has two readings."""
+    if isinstance(cell, Decimal):
+        return cell
+    text = _bare_number(str(cell))
+    with_point, with_comma = _read_with(text, "."), _read_with(text, ",")
+    if with_point is None and with_comma is not None:
+        return with_comma
+    if with_point is None:
+        raise Refusal(Code.INVALID_INPUT, "“{text}” is not a number", text=str(cell)[:40])
+    if with_comma in (None, with_point) or mark == ".":
+        return with_point
+    if with_comma is not None and mark == ",":
+        return with_comma
+    raise Refusal(
+        Code.INVALID_INPUT,
+        "“{text}” could have decimals or thousands, and nothing else in the file settles it:"
+        " choose the decimal mark",
+        text=str(cell)[:40],
+    )
+
+
+def read_date(cell: Cell) -> date:
+    """Day first, as in Italy. A date that works only month first is refused."""
+    if isinstance(cell, datetime):
+        return cell.date()
+    if isinstance(cell, date):
+        return cell
+    text = tidy(str(cell))
+    with suppress(ValueError, KeyError):
+        if re.fullmatch(r"[0-9]{5}(?:[.,]0+)?", text) and int(text[:5]) in EXCEL_DAYS:
+            return EXCEL_EPOCH + timedelta(days=int(text[:5]))
+        if (found := _YEAR_FIRST.fullmatch(text)) and (found[2] or len(found[3] + found[4]) == 4):
+            return date(int(found[1]), int(found[3]), int(found[4]))
+        if found := _DAY_FIRST.fullmatch(text):
+            day, month, year = found.groups()
+            number = int(month) if month.isdigit() else _MONTHS[month[:3].lower()]
+            return date(int(year) + (2000 if len(year) == 2 else 0), number, int(day))
+    raise Refusal(
+        Code.INVALID_INPUT,
+        "“{text}” is not a date: write the day first, as in 31/12/2026, or 2026-12-31",
+        text=text[:40],
+    )

@@ -1,0 +1,64 @@
+"""The rules that PostgreSQL itself enforces, whatever code is talking to it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pgtrigger
+
+ACTOR_SETTING = "sgr.actor"
+_ACTOR = f"NULLIF(current_setting('{ACTOR_SETTING}', true), '')"
+
+
+def _refusing(name: str, operation: Any, level: Any, condition: str = "") -> pgtrigger.Trigger:
+    return pgtrigger.Trigger(
+        name=name,
+        when=pgtrigger.Before,
+        level=level,
+        operation=operation,
+        condition=pgtrigger.Condition(f"({condition})") if condition else None,
+        func="RAISE EXCEPTION 'Cannot % %: its rows are kept as they are', TG_OP, TG_TABLE_NAME;",
+    )
+
+
+def append_only() -> pgtrigger.Trigger:
+    # Once per statement, so it costs nothing on a bulk insert.
+    operation = pgtrigger.Update | pgtrigger.Delete | pgtrigger.Truncate
+    return _refusing("append_only", operation, pgtrigger.Statement)
+
+
+def never_deleted() -> pgtrigger.Trigger:
+    return _refusing("never_deleted", pgtrigger.Delete | pgtrigger.Truncate, pgtrigger.Statement)
+
+
+def frozen_when(condition: str) -> pgtrigger.Trigger:
+    return _refusing("frozen", pgtrigger.Update, pgtrigger.Row, condition)
+
+
+def audited(
+    *, ignoring: Sequence[str] = (), masking: Sequence[str] = (), staff_only: bool = False
+) -> pgtrigger.Trigger:
+    """Write each change to the audit trail, with the member of staff who is acting.
+
+    `staff_only` is for tables that the valuation day writes in bulk: there the register is the
+    history, and only what a person does is recorded.
+    """
+    ignored, masked = (",".join(names) for names in (("id", *ignoring), masking))
+    return pgtrigger.Trigger(
+        name="audited",
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete,
+        condition=pgtrigger.Condition(f"{_ACTOR} IS NOT NULL") if staff_only else None,
+        func=f"""
+            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)
+            SELECT clock_timestamp(), {_ACTOR}::bigint, lower(TG_OP), TG_TABLE_NAME,
+                   COALESCE(NEW.id, OLD.id),
+                   jsonb_object_agg(key, CASE WHEN key = ANY('{{{masked}}}')
+                       THEN '["***", "***"]'::jsonb
+                       ELSE jsonb_build_array(was.value, now.value) END)
+            FROM jsonb_each_text(to_jsonb(OLD)) was
+            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)
+            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{{{ignored}}}')
+            HAVING count(*) > 0;
+            RETURN NULL;
+        """,
+    )

@@ -1,0 +1,1 @@
+"""The operations desk: every screen of the admin. Each action makes one call inward."""

@@ -1,0 +1,74 @@
+"""What each role may do. There are no groups or per-user permissions to drift from this table."""
+
+from typing import Any
+
+from django.contrib.auth.backends import ModelBackend
+
+from core.models import Role
+
+_BOOKS = {
+    "core": ["approval"],
+    "funds": [
+        "company",
+        "rulebookversion",
+        "fund",
+        "shareclass",
+        "nav",
+        "fundday",
+        "closure",
+        "governmentbondshare",
+    ],
+    "investors": ["investor", "account", "distributor"],
+    "orders": ["order", "holding", "movement"],
+    "plans": ["plan"],
+    "letters": ["letter"],
+}
+_READER = {f"{app}.view_{model}" for app, models in _BOOKS.items() for model in models}
+_OPERATOR = _READER | {
+    "core.withdraw_approval",
+    "funds.add_nav",
+    "funds.close_fund",
+    "funds.add_governmentbondshare",
+    "funds.change_governmentbondshare",
+    "investors.add_investor",
+    "investors.change_investor",
+    "investors.add_account",
+    "investors.amend_account",
+    "orders.add_order",
+    "orders.amend_order",
+    "orders.add_pirentry",
+    "plans.add_plan",
+    "plans.amend_plan",
+    "letters.deliver_letter",
+}
+_SET_UP = {
+    "core.withdraw_approval",
+    "funds.add_rulebookversion",
+    "funds.add_closure",
+    "investors.add_distributor",
+    "investors.change_distributor",
+}
+
+# An administrator makes the logins, and so neither deals nor approves.
+PERMISSIONS: dict[str, set[str]] = {
+    Role.OPERATOR: _OPERATOR,
+    Role.SUPERVISOR: _OPERATOR | _SET_UP | {"core.decide_approval", "core.view_auditentry"},
+    Role.AUDITOR: _READER | {"core.view_auditentry", "core.view_user"},
+    Role.ADMINISTRATOR: _READER
+    | _SET_UP
+    | {
+        "core.view_auditentry",
+        "core.view_user",
+        "core.add_user",
+        "core.change_user",
+        "funds.change_company",
+        "funds.change_fund",
+    },
+}
+
+
+class RoleBackend(ModelBackend):
+    def get_all_permissions(self, user_obj: Any, obj: Any = None) -> set[str]:
+        if not (user_obj.is_active and user_obj.is_staff):
+            return set()
+        return PERMISSIONS.get(user_obj.role, set())

@@ -1,0 +1,69 @@
+"""What a member of staff can see. Every list, search, choice, report and download starts here."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
+from django.http import HttpRequest
+
+from core.models import Approval, AuditEntry, User
+from funds import models as funds
+from investors.models import Account, Distributor, Investor, JointHolder
+from letters.models import Letter
+from orders.models import Holding, Movement, Order, PirEntry
+from plans.models import Plan
+
+Record = TypeVar("Record", bound=Model)
+
+
+def _accounts(key: str) -> Q:
+    """An account is shared between companies. Each sees it once it has something of theirs."""
+    holdings = Holding.objects.filter(account=OuterRef("pk"), share_class__fund__company__key=key)
+    return Q(company__key=key) | Q(Exists(holdings))
+
+
+def _investors(key: str) -> Q:
+    accounts = Account.objects.filter(_accounts(key))
+    joint = JointHolder.objects.filter(investor=OuterRef("pk"), account__in=accounts)
+    holds_or_signs = Q(holder=OuterRef("pk")) | Q(holder__signer=OuterRef("pk"))
+    return Q(company__key=key) | Q(Exists(accounts.filter(holds_or_signs))) | Q(Exists(joint))
+
+
+def _by(path: str) -> Callable[[str], Q]:
+    return lambda key: Q(**{path: key})
+
+
+# A model that is missing here cannot be shown at all.
+_OF_COMPANY: dict[type[Model], Callable[[str], Q]] = {
+    Account: _accounts,
+    Investor: _investors,
+    Approval: _by("company_key"),
+    AuditEntry: _by("actor__company_key"),
+    User: _by("company_key"),
+    Distributor: _by("companies__key"),
+    Holding: _by("share_class__fund__company__key"),
+    Movement: _by("share_class__fund__company__key"),
+    Order: _by("fund__company__key"),
+    PirEntry: _by("company__key"),
+    Plan: _by("fund__company__key"),
+    Letter: _by("company__key"),
+    funds.Company: _by("key"),
+    funds.RulebookVersion: _by("company__key"),
+    funds.Fund: _by("company__key"),
+    funds.ShareClass: _by("fund__company__key"),
+    funds.Nav: _by("share_class__fund__company__key"),
+    funds.FundDay: _by("fund__company__key"),
+    funds.GovernmentBondShare: _by("fund__company__key"),
+    funds.Closure: lambda key: Q(),  # the calendar is everybody's
+}
+
+
+def visible(model: type[Record], user: User) -> QuerySet[Record]:
+    of_company = _OF_COMPANY[model]
+    records: QuerySet[Record, Any] = model._default_manager.all()
+    return records.filter(of_company(user.company_key)) if user.company_key else records
+
+
+def staff_member(request: HttpRequest) -> User:
+    assert isinstance(request.user, User)
+    return request.user

@@ -1,0 +1,123 @@
+"""Holdings and movements. They can only be read."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.db.models import Q
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from desk import finding
+from desk.base import DeskAdmin, column, fund_filter
+from desk.panels import Facts, Panel, Table, facts_of, steps_table
+from desk.screens.tables import ORDER_RELATIONS, movements_table, plans_table
+from funds.catalogue import Catalogue
+from investors.models import Account
+from orders.explanation import explain
+from orders.models import Holding, Lot, Movement
+from orders.valuing import value_holdings
+from rulebook.calendar import ONE_DAY
+from rulebook.tax import first_tax_free_day
+from rulebook.vocabulary import Regime
+
+
+def lots_table(holdings: Sequence[Holding], today: date) -> Table:
+    catalogue, by_id, rows = Catalogue(), {holding.pk: holding for holding in holdings}, []
+    for lot in Lot.objects.filter(holding__in=holdings, units_left__gt=0).order_by(
+        "holding", "lot_date", "pk"
+    ):
+        holding = by_id[lot.holding_id]
+        rules = catalogue.rules(holding.share_class_id, max(today, lot.lot_date))
+        tunnel = rules.terms.tunnel if holding.regime == Regime.BACK else None
+        rows.append(
+            [
+                str(holding.share_class),
+                lot.lot_date,
+                lot.units_issued,
+                lot.units_left,
+                tunnel.last_day(lot.lot_date) + ONE_DAY if tunnel else None,
+                first_tax_free_day(lot.tax_date, today) if rules.is_pir else None,
+            ]
+        )
+    headings = [
+        _("Class"),
+        _("Lot date"),
+        _("Units issued"),
+        _("Units left"),
+        _("Leaves its tunnel on"),
+        _("Tax-free from"),
+    ]
+    return Table(_("Lots"), headings, rows)
+
+
+def calculation(movement: Movement, catalogue: Catalogue) -> Table:
+    steps = explain(movement, list(movement.reliefs.select_related("lot")), catalogue)
+    return steps_table(
+        f"{movement.get_kind_display()}: {catalogue.classes[movement.share_class_id]}", steps
+    )
+
+
+class HoldingAdmin(DeskAdmin[Holding]):
+    list_display = ("account", "share_class", "regime", column(_("units"), "units", "units"))
+    list_select_related = ("account__holder", "share_class__fund")
+    list_filter = (fund_filter("share_class__fund"), "regime")
+    search_fields = ("account__iban",)
+
+    def matching(self, text: str) -> Q:
+        return Q(account__in=Account.objects.filter(finding.accounts_matching(text)))
+
+    def panels(self, request: HttpRequest, record: Holding) -> list[Panel]:
+        (worth,) = value_holdings([record])
+        rows = [
+            *facts_of(
+                record, "account", "share_class", "regime", "service", "units", "charges_due"
+            ),
+            (_("Value"), worth.value),
+            (_("Gain"), worth.gain),
+        ]
+        pools = [
+            [key if key.isdigit() else _("All"), pool.units, pool.cost]
+            for key, pool in record.pools.items()
+        ]
+        charges = [
+            [c.raised_date, c.get_kind_display(), c.amount, c.article]
+            for c in record.charges.order_by("pk")
+        ]
+        return [
+            Facts(_("Holding"), rows),
+            Table(_("Tax cost"), [_("Lots"), _("Units"), _("Average cost")], pools, wide=False),
+            lots_table([record], timezone.localdate()),
+            movements_table(record.movements.all(), f"q={record.account.reference}"),
+            plans_table(record.plans.all()),
+            Table(_("Charges raised"), [_("Date"), _("Kind"), _("Amount"), _("Article")], charges),
+        ]
+
+
+class MovementAdmin(DeskAdmin[Movement]):
+    list_display = (
+        "reference_date",
+        "kind",
+        column(_("account"), "holding.account"),
+        column(_("class"), "holding.share_class"),
+        column(_("NAV"), "nav"),
+        column(_("units"), "units_change"),
+        column(_("gross"), "gross"),
+        column(_("net"), "net"),
+    )
+    list_select_related = ORDER_RELATIONS
+    list_filter = (fund_filter("share_class__fund"), "kind", "reference_date")
+    search_fields = ("holding__account__iban",)
+
+    def matching(self, text: str) -> Q:
+        accounts = Account.objects.filter(finding.accounts_matching(text))
+        return Q(holding__account__in=accounts) | finding.by_reference("M", text)
+
+    def panels(self, request: HttpRequest, record: Movement) -> list[Panel]:
+        rows = facts_of(
+            record, "order", "holding", "settlement_date", "rulebook_version", "booked_at"
+        )
+        return [Facts(_("Movement"), rows, wide=True), calculation(record, Catalogue())]
+
+
+ADMINS = {Holding: HoldingAdmin, Movement: MovementAdmin}

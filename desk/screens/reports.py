@@ -1,0 +1,125 @@
+"""Reports: a few choices, then the same rows on screen or as XLSX."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import Any
+
+from django.db.models import Max, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from core import audit
+from core.tables.writing import XLSX_TYPE, write_xlsx
+from desk.actions import file_response
+from desk.forms import DayField, DeskForm, RecordField
+from desk.panels import Note, Panel, Table
+from desk.scope import staff_member, visible
+from funds.models import Fund
+from orders import reports
+from orders.models import Movement
+
+ROWS_ON_SCREEN = 500
+MOST_ROWS = 1_048_575  # all that a worksheet holds under its header
+Result = dict[str, Any] | HttpResponse
+Rows = Callable[[QuerySet[Movement], dict[str, Any], int], Iterable[list[object]]]
+
+
+class DayForm(DeskForm):
+    day = DayField(label=_("Day"))
+    fund = RecordField(Fund, label=_("Fund"), required=False, empty_label=_("All funds"))
+
+
+class PeriodForm(DeskForm):
+    first = DayField(label=_("From"))
+    last = DayField(label=_("To"))
+    fund = RecordField(Fund, label=_("Fund"), required=False, empty_label=_("All funds"))
+
+
+def dealing(request: HttpRequest) -> Result:
+    latest = visible(Movement, staff_member(request)).aggregate(day=Max("reference_date"))["day"]
+    headings = [
+        *(_("Fund"), _("Class"), _("NAV"), _("Movements")),
+        *(_("Units issued"), _("Units cancelled"), _("Units outstanding")),
+        *(_("Cash in"), _("Cash out"), _("Net cash")),
+    ]
+    return _report(
+        request,
+        "dealing",
+        _("The day's dealing"),
+        DayForm,
+        {"day": latest or timezone.localdate()},
+        headings,
+        lambda movements, data, limit: reports.dealing(movements, data["day"]),
+    )
+
+
+def register(request: HttpRequest) -> Result:
+    return _report(
+        request,
+        "register",
+        _("Register at a date"),
+        DayForm,
+        {"day": timezone.localdate()},
+        [
+            _("Fund"),
+            _("Class"),
+            _("Account"),
+            _("First holder"),
+            "Codice fiscale",
+            _("Units"),
+            _("NAV"),
+            _("Value"),
+        ],
+        lambda movements, data, limit: reports.register_at(movements, data["day"], limit),
+    )
+
+
+def fees(request: HttpRequest) -> Result:
+    today = timezone.localdate()
+    headings = [
+        *(_("Company"), _("Distributor"), _("Entry fees"), _("Exit fees")),
+        *(_("Exit fees to the fund"), _("Fixed fees"), _("Charges due"), _("Total")),
+    ]
+    return _report(
+        request,
+        "fees",
+        _("Fees"),
+        PeriodForm,
+        {"first": today.replace(month=1, day=1), "last": today},
+        headings,
+        lambda movements, data, limit: reports.fees(movements, data["first"], data["last"]),
+    )
+
+
+def _report(
+    request: HttpRequest,
+    name: str,
+    title: Any,
+    form_class: type[DeskForm],
+    defaults: dict[str, date],
+    headings: list[Any],
+    rows_of: Rows,
+) -> Result:
+    user = staff_member(request)
+    form = form_class(
+        {key: str(day) for key, day in defaults.items()} | request.GET.dict(), user=user
+    )
+    panels: list[Panel] = []
+    if form.is_valid():
+        data, movements = form.cleaned_data, visible(Movement, user)
+        if data["fund"]:
+            movements = movements.filter(share_class__fund=data["fund"])
+        limit = MOST_ROWS if "xlsx" in request.GET else ROWS_ON_SCREEN
+        rows = list(rows_of(movements, data, limit + 1))
+        if len(rows) > limit:
+            too_many = _("There are more than %d rows. Download the XLSX, or choose one fund.")
+            panels.append(Note(too_many % limit))
+        elif "xlsx" in request.GET:
+            file_name = "-".join([name, *(str(data[key]) for key in defaults)]) + ".xlsx"
+            audit.record_download(user, file_name, timezone.now())
+            return file_response(write_xlsx(str(title), headings, rows), file_name, XLSX_TYPE)
+        panels.append(
+            Table("", headings, rows[:ROWS_ON_SCREEN], empty=_("Nothing for these choices."))
+        )
+    return {"title": title, "filters": form, "panels": panels}

@@ -1,0 +1,1 @@
+"""Companies, rulebook versions, funds, classes, calendars, NAVs and each fund's days."""

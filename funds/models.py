@@ -1,0 +1,245 @@
+from decimal import Decimal
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from core import triggers
+from core.fields import nav_field, units_field
+from core.models import User
+from core.wording import show
+from rulebook.loading import parse_rulebook
+from rulebook.schema.book import Rulebook
+
+
+class Company(models.Model):
+    key = models.CharField(_("key"), max_length=60, unique=True)
+    name = models.CharField(_("name"), max_length=200)
+    approval_threshold = models.DecimalField(
+        _("approval threshold"),
+        max_digits=14,
+        decimal_places=2,
+        default=Decimal(100_000),
+        validators=[MinValueValidator(0)],
+        help_text=_("An order entered by hand for more than this, in euro, needs a second person."),
+    )
+
+    class Meta:
+        verbose_name = _("company")
+        verbose_name_plural = _("companies")
+        ordering = ("name",)
+        triggers = (triggers.audited(),)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class RulebookVersion(models.Model):
+    """A rulebook file exactly as it was loaded. It governs nothing until it is approved."""
+
+    company = models.ForeignKey(
+        Company, models.PROTECT, related_name="versions", verbose_name=_("company")
+    )
+    effective_date = models.DateField(_("effective date"))
+    source = models.TextField(_("text"))
+    sha256 = models.CharField("SHA-256", max_length=64)
+    loaded_at = models.DateTimeField(_("loaded at"))
+    approved_at = models.DateTimeField(_("approved at"), null=True)
+
+    class Meta:
+        verbose_name = _("rulebook version")
+        verbose_name_plural = _("rulebook versions")
+        ordering = ("company", "-effective_date", "-id")
+        constraints = (models.UniqueConstraint(fields=["sha256"], name="rulebook_loaded_once"),)
+        triggers = (
+            triggers.never_deleted(),
+            triggers.frozen_when(
+                "OLD.approved_at IS NOT NULL OR (OLD.company_id, OLD.effective_date, OLD.source,"
+                " OLD.sha256) <> (NEW.company_id, NEW.effective_date, NEW.source, NEW.sha256)"
+            ),
+            triggers.audited(ignoring=["source"]),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.company}, {self.effective_date.isoformat()}"
+
+    @property
+    def book(self) -> Rulebook:
+        return parse_rulebook(self.source)
+
+
+class Fund(models.Model):
+    """The three dates never go back, and `final_through ≤ sealed_through ≤ priced_through`."""
+
+    class Activity(models.TextChoices):
+        IDLE = "idle"
+        QUEUED = "queued"
+        RUNNING = "running"
+        FAILED = "failed"
+
+    company = models.ForeignKey(
+        Company, models.PROTECT, related_name="funds", verbose_name=_("company")
+    )
+    key = models.CharField(_("key"), max_length=60, unique=True)
+    name = models.CharField(_("name"), max_length=200)
+    nav_tolerance = models.DecimalField(
+        _("NAV tolerance"),
+        max_digits=5,
+        decimal_places=2,
+        default=Decimal(5),
+        validators=[MinValueValidator(0), MaxValueValidator(100)],
+        help_text=_("A NAV that moves by more than this, in per cent, needs a second person."),
+    )
+    priced_through = models.DateField(_("latest NAV"), null=True)
+    sealed_through = models.DateField(_("sealed through"), null=True)
+    final_through = models.DateField(_("closed through"), null=True)
+    close_activity = models.CharField(max_length=10, choices=Activity, default=Activity.IDLE)
+    close_error = models.TextField(blank=True)
+
+    class Meta:
+        verbose_name = _("fund")
+        verbose_name_plural = _("funds")
+        ordering = ("key",)
+        triggers = (
+            triggers.audited(
+                ignoring=[
+                    "priced_through",
+                    "sealed_through",
+                    "final_through",
+                    "close_activity",
+                    "close_error",
+                ]
+            ),
+        )
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ShareClass(models.Model):
+    fund = models.ForeignKey(Fund, models.PROTECT, related_name="classes", verbose_name=_("fund"))
+    key = models.CharField(_("key"), max_length=81, unique=True)
+    name = models.CharField(_("name"), max_length=20)
+    isin = models.CharField("ISIN", max_length=12, blank=True)
+    is_pir = models.BooleanField("PIR", default=False)
+    units_outstanding = units_field(_("units outstanding"))
+
+    class Meta:
+        verbose_name = _("class")
+        verbose_name_plural = _("classes")
+        ordering = ("key",)
+        constraints = (
+            models.CheckConstraint(
+                condition=Q(units_outstanding__gte=0), name="units_outstanding_not_negative"
+            ),
+            models.UniqueConstraint(fields=["isin"], condition=~Q(isin=""), name="isin_is_unique"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.fund} {self.name}"
+
+
+class Nav(models.Model):
+    class Status(models.TextChoices):
+        PUBLISHED = "published", _("Published")
+        TO_CONFIRM = "to_confirm", _("To confirm")
+
+    share_class = models.ForeignKey(
+        ShareClass, models.PROTECT, related_name="navs", db_index=False, verbose_name=_("class")
+    )
+    date = models.DateField(_("date"), db_index=True)
+    value = nav_field(_("NAV"))
+    status = models.CharField(_("status"), max_length=12, choices=Status)
+    entered_by = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", verbose_name=_("entered by")
+    )
+    entered_at = models.DateTimeField(_("entered at"))
+
+    class Meta:
+        verbose_name = _("NAV")
+        verbose_name_plural = _("NAVs")
+        ordering = ("-date", "share_class_id")
+        constraints = (
+            models.UniqueConstraint(fields=["share_class", "date"], name="one_nav_a_day"),
+            models.CheckConstraint(condition=Q(value__gt=0), name="nav_is_positive"),
+        )
+        triggers = (triggers.audited(staff_only=True),)
+
+    def __str__(self) -> str:
+        return f"{self.share_class}, {self.date.isoformat()}"
+
+
+class FundDay(models.Model):
+    """A valuation day that takes no more orders, and how far its close has come."""
+
+    class State(models.TextChoices):
+        SEALED = "sealed", _("Sealed")
+        DEALT = "dealt", _("Own orders done")
+        FINAL = "final", _("Closed")
+
+    fund = models.ForeignKey(
+        Fund, models.PROTECT, related_name="days", db_index=False, verbose_name=_("fund")
+    )
+    date = models.DateField(_("date"))
+    state = models.CharField(_("state"), max_length=10, choices=State)
+    closed_at = models.DateTimeField(_("closed at"), null=True)
+
+    class Meta:
+        verbose_name = _("valuation day")
+        verbose_name_plural = _("valuation days")
+        ordering = ("-date", "fund_id")
+        constraints = (models.UniqueConstraint(fields=["fund", "date"], name="one_close_a_day"),)
+        triggers = (triggers.never_deleted(), triggers.frozen_when("OLD.state = 'final'"))
+
+    def __str__(self) -> str:
+        return f"{self.fund}, {show(self.date)}"
+
+
+class Closure(models.Model):
+    """A weekday that is closed although the calendar's rules do not say so."""
+
+    date = models.DateField(_("date"), unique=True)
+    reason = models.CharField(_("reason"), max_length=200)
+
+    class Meta:
+        verbose_name = _("extra closure")
+        verbose_name_plural = _("extra closures")
+        ordering = ("-date",)
+        triggers = (triggers.audited(),)
+
+    def __str__(self) -> str:
+        return f"{show(self.date)}: {self.reason}"
+
+
+class GovernmentBondShare(models.Model):
+    fund = models.ForeignKey(Fund, models.PROTECT, related_name="+", verbose_name=_("fund"))
+    half_year_start = models.DateField(
+        _("half-year from"),
+        help_text=_("1 January or 1 July of the half-year in which it applies."),
+    )
+    percent = models.DecimalField(
+        _("share, per cent"),
+        max_digits=7,
+        decimal_places=4,
+        validators=[MinValueValidator(0), MaxValueValidator(100)],
+    )
+
+    class Meta:
+        verbose_name = _("government-bond share")
+        verbose_name_plural = _("government-bond shares")
+        ordering = ("-half_year_start", "fund_id")
+        constraints = (
+            models.UniqueConstraint(
+                fields=["fund", "half_year_start"], name="one_share_a_half_year"
+            ),
+            models.CheckConstraint(
+                condition=Q(half_year_start__day=1, half_year_start__month__in=(1, 7)),
+                name="share_starts_a_half_year",
+                violation_error_message=_("A half-year starts on 1 January or 1 July."),
+            ),
+        )
+        triggers = (triggers.audited(),)
+
+    def __str__(self) -> str:
+        return f"{self.fund}, {show(self.half_year_start)}"

@@ -1,0 +1,1 @@
+"""People and entities, their accounts, and the distributors who bring them."""

@@ -1,0 +1,12 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+
+class InvestorsConfig(AppConfig):
+    name = "investors"
+    verbose_name = _("Investors")
+
+    def ready(self) -> None:
+        import_module("investors.accounts")  # registers its control

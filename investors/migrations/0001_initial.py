@@ -1,0 +1,458 @@
+import django.contrib.postgres.indexes
+import django.core.validators
+import django.db.models.deletion
+import pgtrigger.compiler
+import pgtrigger.migrations
+from django.contrib.postgres.operations import TrigramExtension
+from django.db import migrations, models
+
+import investors.identifiers
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("funds", "0001_initial"),
+    ]
+
+    operations = [
+        TrigramExtension(),
+        migrations.CreateModel(
+            name="Distributor",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("street", models.CharField(blank=True, max_length=70, verbose_name="street")),
+                (
+                    "building_number",
+                    models.CharField(blank=True, max_length=16, verbose_name="number"),
+                ),
+                ("postcode", models.CharField(blank=True, max_length=16, verbose_name="postcode")),
+                ("town", models.CharField(blank=True, max_length=35, verbose_name="town")),
+                ("province", models.CharField(blank=True, max_length=2, verbose_name="province")),
+                (
+                    "country",
+                    models.CharField(
+                        default="IT",
+                        max_length=2,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^[A-Z]{2}$", "Give the two-letter code, such as IT."
+                            )
+                        ],
+                        verbose_name="country",
+                    ),
+                ),
+                ("email", models.EmailField(blank=True, max_length=254, verbose_name="e-mail")),
+                ("code", models.SlugField(max_length=20, unique=True, verbose_name="code")),
+                ("name", models.CharField(max_length=140, verbose_name="name")),
+                (
+                    "arrangement",
+                    models.CharField(
+                        choices=[
+                            ("placement", "Places orders in the client's name"),
+                            ("mandate", "Acts under a mandate"),
+                            ("nominee", "Nominee"),
+                        ],
+                        default="placement",
+                        max_length=10,
+                        verbose_name="arrangement",
+                    ),
+                ),
+                (
+                    "companies",
+                    models.ManyToManyField(
+                        related_name="+", to="funds.company", verbose_name="companies"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "distributor",
+                "verbose_name_plural": "distributors",
+                "ordering": ("name",),
+            },
+        ),
+        migrations.CreateModel(
+            name="Investor",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("street", models.CharField(blank=True, max_length=70, verbose_name="street")),
+                (
+                    "building_number",
+                    models.CharField(blank=True, max_length=16, verbose_name="number"),
+                ),
+                ("postcode", models.CharField(blank=True, max_length=16, verbose_name="postcode")),
+                ("town", models.CharField(blank=True, max_length=35, verbose_name="town")),
+                ("province", models.CharField(blank=True, max_length=2, verbose_name="province")),
+                (
+                    "country",
+                    models.CharField(
+                        default="IT",
+                        max_length=2,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^[A-Z]{2}$", "Give the two-letter code, such as IT."
+                            )
+                        ],
+                        verbose_name="country",
+                    ),
+                ),
+                ("email", models.EmailField(blank=True, max_length=254, verbose_name="e-mail")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("person", "Person"), ("entity", "Entity")],
+                        default="person",
+                        max_length=10,
+                        verbose_name="kind",
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        blank=True, max_length=140, verbose_name="surname or entity name"
+                    ),
+                ),
+                (
+                    "given_name",
+                    models.CharField(blank=True, max_length=70, verbose_name="given name"),
+                ),
+                (
+                    "birth_date",
+                    models.DateField(blank=True, null=True, verbose_name="date of birth"),
+                ),
+                (
+                    "codice_fiscale",
+                    models.CharField(
+                        blank=True,
+                        max_length=16,
+                        validators=[investors.identifiers.check_codice_fiscale],
+                        verbose_name="codice fiscale",
+                    ),
+                ),
+                (
+                    "partita_iva",
+                    models.CharField(
+                        blank=True,
+                        max_length=11,
+                        validators=[investors.identifiers.check_partita_iva],
+                        verbose_name="partita IVA",
+                    ),
+                ),
+                (
+                    "client_code",
+                    models.CharField(blank=True, max_length=35, verbose_name="client code"),
+                ),
+                ("resident", models.BooleanField(default=True, verbose_name="resident in Italy")),
+                (
+                    "category",
+                    models.CharField(
+                        choices=[
+                            ("retail", "Retail"),
+                            ("professional", "Professional"),
+                            ("portfolio_manager", "Portfolio manager"),
+                        ],
+                        default="retail",
+                        max_length=20,
+                        verbose_name="client category",
+                    ),
+                ),
+                (
+                    "group_staff",
+                    models.BooleanField(
+                        default=False, verbose_name="works for the company's group"
+                    ),
+                ),
+                (
+                    "tax_status",
+                    models.CharField(
+                        choices=[("withheld", "Tax is withheld"), ("exempt", "Exempt")],
+                        default="withheld",
+                        max_length=10,
+                        verbose_name="tax status",
+                    ),
+                ),
+                (
+                    "barred",
+                    models.BooleanField(default=False, verbose_name="barred from the funds"),
+                ),
+                (
+                    "document_kind",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("identity_card", "Identity card"),
+                            ("passport", "Passport"),
+                            ("driving_licence", "Driving licence"),
+                            ("other", "Other"),
+                        ],
+                        max_length=20,
+                        verbose_name="identity document",
+                    ),
+                ),
+                (
+                    "document_number",
+                    models.CharField(blank=True, max_length=35, verbose_name="document number"),
+                ),
+                (
+                    "document_expiry_date",
+                    models.DateField(blank=True, null=True, verbose_name="document expires on"),
+                ),
+                (
+                    "letters",
+                    models.CharField(
+                        choices=[("paper", "Paper"), ("electronic", "Electronic")],
+                        default="paper",
+                        max_length=10,
+                        verbose_name="letters",
+                    ),
+                ),
+                ("search_text", models.TextField(editable=False)),
+                (
+                    "coded_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="investors.distributor",
+                        verbose_name="distributor who knows the name",
+                    ),
+                ),
+                (
+                    "company",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Staff limited to this company see the record before it has any holding.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="funds.company",
+                        verbose_name="registered for",
+                    ),
+                ),
+                (
+                    "signer",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="For a minor.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="minors",
+                        to="investors.investor",
+                        verbose_name="adult who signs",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "investor",
+                "verbose_name_plural": "investors",
+                "ordering": ("name", "given_name", "id"),
+            },
+        ),
+        migrations.CreateModel(
+            name="Account",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "iban",
+                    models.CharField(
+                        blank=True,
+                        db_index=True,
+                        max_length=34,
+                        validators=[investors.identifiers.check_iban],
+                        verbose_name="payout IBAN",
+                    ),
+                ),
+                (
+                    "letters",
+                    models.CharField(
+                        blank=True,
+                        choices=[("paper", "Paper"), ("electronic", "Electronic")],
+                        help_text="Leave empty to follow the first holder's preference.",
+                        max_length=10,
+                        verbose_name="letters",
+                    ),
+                ),
+                ("opened_date", models.DateField(verbose_name="opened on")),
+                (
+                    "company",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="funds.company",
+                        verbose_name="registered for",
+                    ),
+                ),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="accounts",
+                        to="investors.distributor",
+                        verbose_name="distributor",
+                    ),
+                ),
+                (
+                    "holder",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="accounts",
+                        to="investors.investor",
+                        verbose_name="first holder",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "account",
+                "verbose_name_plural": "accounts",
+                "ordering": ("-id",),
+            },
+        ),
+        migrations.CreateModel(
+            name="JointHolder",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="investors.account",
+                    ),
+                ),
+                (
+                    "investor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="investors.investor",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "joint holder",
+            },
+        ),
+        migrations.AddField(
+            model_name="account",
+            name="joint_holders",
+            field=models.ManyToManyField(
+                related_name="joint_accounts",
+                through="investors.JointHolder",
+                to="investors.investor",
+                verbose_name="joint holders",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="distributor",
+            trigger=pgtrigger.compiler.Trigger(
+                name="audited",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="3058aed91eff3071a91f3afeeee2cb4c26031693",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_audited_2cac8",
+                    table="investors_distributor",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="investor",
+            index=models.Index(fields=["name", "given_name", "id"], name="investor_by_name"),
+        ),
+        migrations.AddIndex(
+            model_name="investor",
+            index=django.contrib.postgres.indexes.GinIndex(
+                fields=["search_text"], name="investor_search", opclasses=["gin_trgm_ops"]
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="investor",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("codice_fiscale", ""), _negated=True),
+                fields=("codice_fiscale",),
+                name="codice_fiscale_is_unique",
+                violation_error_message="An investor with this codice fiscale already exists.",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="investor",
+            constraint=models.UniqueConstraint(
+                fields=("coded_by", "client_code"),
+                name="client_code_is_unique",
+                violation_error_message="This distributor already has a client with this code.",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="investor",
+            trigger=pgtrigger.compiler.Trigger(
+                name="audited",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,search_text}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="ebf889280e09ef61dbf8f87e6fd7e546deaf2d99",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_audited_1b1d5",
+                    table="investors_investor",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="jointholder",
+            constraint=models.UniqueConstraint(fields=("account", "investor"), name="holds_once"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="jointholder",
+            trigger=pgtrigger.compiler.Trigger(
+                name="audited",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="67dd9c320d4f0faae230140a62c513bf9d8fa449",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_audited_72bd6",
+                    table="investors_jointholder",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="account",
+            trigger=pgtrigger.compiler.Trigger(
+                name="audited",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="ab96c7e9c73fa86700d59f6c68be18047176eec2",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_audited_3e97e",
+                    table="investors_account",
+                    when="AFTER",
+                ),
+            ),
+        ),
+    ]

@@ -1,0 +1,1 @@
+"""Letters to investors: what they say, their PDFs and their delivery."""

@@ -1,0 +1,1 @@
+"""Intake, orders and the unit register."""

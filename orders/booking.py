@@ -1,0 +1,130 @@
+"""The only writer of the register. It gathers a day's entries in memory and saves them in sets."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db.models import F
+
+from core import bulk
+from funds.models import ShareClass
+from orders.models import DailyTotal, Holding, Lot, LotRelief, Movement, Order
+from rulebook.numbers import total
+from rulebook.positions import NewLot, add_to_pools
+from rulebook.purchases import Payment
+from rulebook.sales import Sale
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    """Where and when one movement of an order happens."""
+
+    order: Order
+    kind: Movement.Kind
+    holding: Holding
+    day: date
+    settlement_date: date
+    nav: Decimal
+    is_pir: bool
+    version_id: int
+
+
+class Booking:
+    def __init__(self, now: datetime, selling: Collection[int]) -> None:
+        """`selling` names the holdings whose lots will be needed. The caller locks them."""
+        self.now = now
+        self.movements: list[Movement] = []
+        self.reliefs: list[LotRelief] = []
+        self._new_lots: list[Lot] = []
+        self._holdings: dict[tuple[int, int], Holding] = {}
+        self._lots: dict[int, dict[int, Lot]] = defaultdict(dict)
+        for lot in Lot.objects.filter(holding__in=selling, units_left__gt=0):
+            self._lots[lot.holding_id][lot.pk] = lot
+
+    def lots(self, holding: Holding) -> list[Lot]:
+        return [lot for lot in self._lots[holding.pk].values() if lot.units_left]
+
+    def buy(self, leg: Leg, payment: Payment, lots: Sequence[NewLot]) -> None:
+        movement = self._move(leg, payment.units_at(leg.nav), payment)
+        movement.entry_fee, movement.entry_rate = payment.entry_fee, payment.entry_rate
+        leg.holding.set_pools(add_to_pools(leg.holding.pools, lots, leg.is_pir))
+        self._new_lots.extend(
+            Lot(
+                holding=leg.holding,
+                movement=movement,
+                lot_date=lot.lot_date,
+                tax_date=lot.tax_date,
+                units_issued=lot.units,
+                units_left=lot.units,
+                tax_basis=lot.tax_basis,
+                purchase_fees=lot.purchase_fees,
+            )
+            for lot in lots
+        )
+
+    def sell(self, leg: Leg, sale: Sale, workings: dict[str, str] | None = None) -> None:
+        movement = self._move(leg, sale.units, sale)
+        movement.exit_fee, movement.exit_fee_to_fund = sale.exit_fee, sale.exit_fee_to_fund
+        movement.tax, movement.tax_base = sale.withholding.tax, sale.withholding.base
+        movement.minusvalenza, movement.workings = sale.minusvalenza, workings
+        leg.holding.set_pools(sale.pools_after)
+        for part in sale.reliefs:
+            lot = self._lots[leg.holding.pk][part.lot.id]
+            lot.units_left -= part.units
+            self.reliefs.append(
+                LotRelief(
+                    movement=movement,
+                    lot=lot,
+                    units=part.units,
+                    tax_cost=part.tax_cost,
+                    tax_free=part.tax_free,
+                    exit_rate=part.exit_rate,
+                    exit_fee=part.exit_fee,
+                )
+            )
+
+    def _move(self, leg: Leg, units: Decimal, figures: Payment | Sale) -> Movement:
+        holding = leg.holding
+        movement = Movement(
+            order=leg.order,
+            kind=leg.kind.value,
+            holding=holding,
+            share_class_id=holding.share_class_id,
+            reference_date=leg.day,
+            settlement_date=leg.settlement_date,
+            nav=leg.nav,
+            units=units,
+            gross=figures.gross,
+            fixed_fee=figures.fixed_fee,
+            charges=figures.charges,
+            net=figures.net,
+            rulebook_version_id=leg.version_id,
+            booked_at=self.now,
+        )
+        holding.units += movement.units_change
+        holding.charges_due -= figures.charges
+        self._holdings[holding.key] = holding
+        self.movements.append(movement)
+        return movement
+
+    def save(self) -> None:
+        bulk.insert(self.movements)
+        bulk.insert(self._new_lots)
+        bulk.insert(self.reliefs)
+        bulk.update(list({relief.lot for relief in self.reliefs}), "units_left")
+        bulk.update(list(self._holdings.values()), "units", "tax_pools", "charges_due")
+        by_day = defaultdict(list)
+        for movement in self.movements:
+            by_day[movement.share_class_id, movement.reference_date].append(movement)
+        for (class_id, day), movements in sorted(by_day.items()):
+            change = total(movement.units_change for movement in movements)
+            # This update also locks the class's row, which guards its daily totals.
+            share_class = ShareClass.objects.filter(pk=class_id)
+            share_class.update(units_outstanding=F("units_outstanding") + change)
+            totals = DailyTotal.objects.filter(share_class=class_id, date=day).first()
+            totals = totals or DailyTotal(share_class_id=class_id, date=day)
+            for movement in movements:
+                totals.add(movement)
+            totals.save()

@@ -1,0 +1,171 @@
+"""The rules that an order must pass on arrival, in the order in which they give its reason.
+
+There are two stages, because a plan's own rules come between them: who may deal in what, then the
+figures.
+"""
+
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+
+from orders.intake import Intake
+from orders.models import Order
+from orders.scheduling import set_days, terms_date
+from rulebook import access, pir, purchases, switches
+from rulebook.calendar import rome_date
+from rulebook.numbers import ZERO
+from rulebook.refusals import Code, Refusal
+from rulebook.schema.book import ClassRules
+from rulebook.vocabulary import Channel, PaymentMeans, Regime, Service
+
+# Dates further off than this are slips of the keyboard.
+FURTHEST = timedelta(days=366)
+
+
+def check_and_accept(intake: Intake, order: Order) -> None:
+    check_parties(intake, order)
+    intake.accept(order, check_figures(intake, order))
+
+
+def check_parties(intake: Intake, order: Order) -> None:
+    """Also gives the order its days."""
+    check_dates(intake, order)
+    rules = _rules(intake, order)
+    client, is_purchase = intake.client(order), order.kind == Order.Kind.SUBSCRIPTION
+    # A scheduled sale finds out on its day whether there are units.
+    if not (is_purchase or order.due_date or intake.is_open(order.holding)):
+        raise Refusal(
+            Code.NO_UNITS,
+            "The account has no units of this class, and none on their way",
+            article=rules.book.redemptions.article,
+            field="share_class",
+        )
+    if order.kind == Order.Kind.SWITCH:
+        _check_route(intake, order, rules)
+    set_days(order, intake.catalogue, client)
+    if is_purchase:
+        if not order.due_date:
+            access.check_identity_document(rules.book, client, rome_date(order.received_at))
+        _check_buyer(intake, order, rules, "share_class")
+    elif order.kind == Order.Kind.SWITCH:
+        _check_buyer(intake, order, _target_rules(intake, order), "target_class")
+    if not order.due_date:
+        terms = access.check_channel(rules.book, client, Channel(order.channel))
+        if order.kind != Order.Kind.SWITCH:
+            means = PaymentMeans(order.payment_means)
+            access.check_payment_means(terms, means, payout=not is_purchase)
+
+
+def check_figures(intake: Intake, order: Order) -> Decimal:
+    """Return the PIR room that the order takes. Also splits off what is over the limits."""
+    if order.kind == Order.Kind.SUBSCRIPTION:
+        return _check_subscription(intake, order, _rules(intake, order))
+    access.check_quantity(order.amount, order.units)
+    if order.discount:
+        raise Refusal(
+            Code.DISCOUNT_NOT_ALLOWED, "Only a subscription can have a discount", field="discount"
+        )
+    return _check_switch_value(intake, order) if order.kind == Order.Kind.SWITCH else ZERO
+
+
+def _rules(intake: Intake, order: Order) -> ClassRules:
+    return intake.catalogue.rules(order.holding.share_class_id, terms_date(order))
+
+
+def _target_rules(intake: Intake, order: Order) -> ClassRules:
+    return intake.catalogue.rules(order.target.share_class_id, terms_date(order))
+
+
+def check_time_of_receipt(received_at: datetime, now: datetime) -> None:
+    if not now - FURTHEST <= received_at <= now:
+        raise Refusal(
+            Code.INVALID_DATE,
+            "The time of receipt must be in the past, and within a year",
+            field="received_at",
+        )
+
+
+def check_dates(intake: Intake, order: Order) -> None:
+    if order.due_date and order.payment_means != PaymentMeans.TRANSFER:
+        return  # nobody typed these
+    if not order.due_date:
+        check_time_of_receipt(order.received_at, order.entered_at)
+    arrival, today = rome_date(order.received_at), rome_date(intake.now)
+    limits: dict[str, tuple[date | None, date]] = {
+        "value_date": (order.value_date, today + FURTHEST),
+        "payment_received_date": (order.payment_received_date, max(today, arrival)),
+        "signed_off_premises_date": (order.signed_off_premises_date, arrival),
+    }
+    for field, (day, latest) in limits.items():
+        if day and not arrival - FURTHEST <= day <= latest:
+            raise Refusal(
+                Code.INVALID_DATE,
+                "This date must lie between {first} and {last}",
+                field=field,
+                first=arrival - FURTHEST,
+                last=latest,
+            )
+
+
+def _check_route(intake: Intake, order: Order, source: ClassRules) -> None:
+    if order.target_holding is None:
+        raise Refusal(Code.SWITCH_NOT_ALLOWED, "A switch needs a destination", field="target_class")
+    switches.check_route(source, _target_rules(intake, order))
+    if article := intake.switch_lock_article(order.holding):
+        raise Refusal(
+            Code.SWITCH_NOT_ALLOWED,
+            "A holding fed by a plan with this means of payment cannot be switched out",
+            article=article,
+            field="share_class",
+        )
+
+
+def _check_buyer(intake: Intake, order: Order, rules: ClassRules, field: str) -> None:
+    is_switch = order.kind == Order.Kind.SWITCH
+    access.check_buyer(
+        rules,
+        intake.client(order),
+        Service(order.service),
+        Channel(order.channel),
+        through_plan=order.origin == Order.Origin.PLAN_PAYMENT,
+        field=field,
+    )
+    access.check_placement(rules, order.purchase_date, field)
+    open_under = intake.open_regime(order.target if is_switch else order.holding)
+    access.check_regime(rules, Regime(order.regime), open_under, field if is_switch else "regime")
+
+
+def _check_subscription(intake: Intake, order: Order, rules: ClassRules) -> Decimal:
+    gross, regime, payer = order.amount or ZERO, Regime(order.regime), intake.payer(order)
+    access.check_quantity(gross, order.units)
+    # An order that was accepted keeps its place, whatever has become of the orders before it.
+    if order.pk is None:
+        is_open = intake.is_open(order.holding)
+        if order.origin == Order.Origin.REQUEST:
+            access.check_minimum(rules, gross, is_open=is_open)
+        if not is_open:
+            access.check_entry_threshold(rules, gross)
+    access.check_discount(rules, order.discount)
+    payment = purchases.subscription_payment(rules, payer, gross, regime, order.discount)
+    purchases.check_covers_fees(rules, payer, payment)
+    if not rules.is_pir:
+        return ZERO
+    room = pir.room(rules.book, intake.pir_paid(order), order.reference_date.year)
+    order.overflow_amount = pir.overflow(rules, payer, gross, regime, order.discount, room)
+    order.target_holding = None
+    if order.overflow_amount and rules.overflow_key:
+        ordinary = intake.catalogue.classes_by_key[rules.overflow_key]
+        order.target_holding = intake.holding(order.holding.account_id, ordinary.pk)
+    return order.own_amount
+
+
+def _check_switch_value(intake: Intake, order: Order) -> Decimal:
+    source, target = _rules(intake, order), _target_rules(intake, order)
+    if not intake.is_open(order.target) and target.terms.access:
+        access.check_entry_threshold(target, intake.estimated_value(order), "target_class")
+    if not switches.uses_pir_room(source, target):
+        return ZERO
+    value = intake.estimated_value(order)
+    room = pir.room(target.book, intake.pir_paid(order), order.purchase_date.year)
+    if value > room:
+        raise pir.over_the_limit(target.book, room)
+    return value

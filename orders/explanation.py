@@ -1,0 +1,161 @@
+"""A movement's calculation in words, from the figures and the rulebook version that it kept."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from core.wording import percent, show, trimmed
+from funds.catalogue import Catalogue
+from orders.models import LotRelief, Movement, Order
+from orders.scheduling import window_for
+from rulebook import fees, sales
+from rulebook.days import DayReason
+from rulebook.numbers import money
+from rulebook.schema.base import Rule
+from rulebook.schema.book import ClassRules
+from rulebook.vocabulary import Tariff
+
+
+@dataclass(frozen=True)
+class Step:
+    label: str
+    value: object
+    how: str = ""
+    article: str = ""
+
+
+def explain(movement: Movement, reliefs: Sequence[LotRelief], catalogue: Catalogue) -> list[Step]:
+    book = catalogue.book_of_version(movement.rulebook_version_id)
+    rules = book.classes[catalogue.classes[movement.share_class_id].key]
+    steps = _purchase(movement, rules) if movement.is_purchase else _sale(movement, reliefs, rules)
+    return [_day(movement, rules), Step(_("NAV"), movement.nav), *steps]
+
+
+def _article(rule: Rule | None) -> str:
+    return rule.article if rule else ""
+
+
+def _day(movement: Movement, rules: ClassRules) -> Step:
+    order, rule = movement.order, window_for(movement.order.kind, rules.dealing).article
+    how = order.get_day_reason_display()
+    if movement.kind == Movement.Kind.SWITCH_IN:
+        how = _("The purchase follows the sale of %s") % show(order.reference_date)
+    elif order.day_reason == DayReason.OFF_PREMISES:
+        rule = rules.dealing.off_premises.article
+    return Step(_("Reference day"), movement.reference_date, how, rule)
+
+
+def _purchase(movement: Movement, rules: ClassRules) -> Iterator[Step]:
+    order, tariff = movement.order, Tariff(movement.order.tariff)
+    is_switch = movement.kind == Movement.Kind.SWITCH_IN
+    how, article = (_("The net of the sale") if is_switch else ""), ""
+    if order.overflow_amount:
+        is_excess = movement.share_class_id != order.holding.share_class_id
+        part = (
+            _("The part of %s over the PIR limits")
+            if is_excess
+            else _("The part of %s within the PIR limits")
+        )
+        how, article = part % show(order.amount), _article(rules.book.pir_limits)
+    yield Step(_("Gross"), movement.gross, how, article)
+
+    how = f"{show(movement.gross)} × {percent(movement.entry_rate)}"
+    if order.discount:
+        how += f" × (1 − {percent(order.discount / 100)})"
+    rule = rules.book.switches if is_switch else fees.entry_fee_rule(rules.terms, tariff)
+    yield Step(_("Entry fee"), movement.entry_fee, how, _article(rule))
+    yield from _fixed_fee(
+        movement, None if is_switch else fees.purchase_fee_rule(rules.terms, tariff)
+    )
+    yield Step(_("Net invested"), movement.net, _("Gross, less the fees"))
+    how = _("%s, rounded down") % f"{show(movement.net)} ÷ {show(movement.nav)}"
+    yield Step(_("Units"), movement.units, how)
+
+
+def _fixed_fee(movement: Movement, rule: Rule | None) -> Iterator[Step]:
+    yield Step(_("Fixed fee"), movement.fixed_fee - movement.charges, "", _article(rule))
+    if movement.charges:
+        yield Step(_("Charges due"), movement.charges, _("They were waiting on the holding"))
+
+
+def _sale(movement: Movement, reliefs: Sequence[LotRelief], rules: ClassRules) -> Iterator[Step]:
+    order, nav = movement.order, show(movement.nav)
+    by_amount = order.amount == movement.gross
+    if order.kind == Order.Kind.REVERSAL:
+        how = _("What is left of the purchase that is reversed")
+    elif by_amount:
+        how = _("%s, rounded up") % f"{show(movement.gross)} ÷ {nav}"
+    elif order.units == movement.units:
+        how = _("As asked")
+    else:
+        how = (
+            _("What pays the net that was asked")
+            if order.amount == movement.net
+            else _("All the units held")
+        )
+    yield Step(_("Units"), movement.units, how, rules.book.redemptions.article)
+    yield Step(
+        _("Gross"),
+        movement.gross,
+        _("As asked") if by_amount else f"{show(movement.units)} × {nav}",
+    )
+    for relief in reliefs:
+        yield _lot(relief, rules)
+    if order.kind != Order.Kind.REVERSAL:
+        yield _exit_fee(movement, rules)
+        yield from _tax(movement)
+        is_switch = movement.kind == Movement.Kind.SWITCH_OUT
+        yield from _fixed_fee(
+            movement, rules.terms.switch_fee if is_switch else rules.terms.redemption_fee
+        )
+    yield Step(_("Net"), movement.net, _("Gross, less fees and tax"))
+    if movement.minusvalenza:
+        yield Step(
+            "Minusvalenza", movement.minusvalenza, _("Any loss, and the fees on these units")
+        )
+
+
+def _lot(relief: LotRelief, rules: ClassRules) -> Step:
+    parts = [_("tax cost %s") % show(relief.tax_cost)]
+    if relief.tax_free:
+        parts.append(_("tax-free under the PIR rules"))
+    if relief.exit_rate:
+        figures = {"rate": percent(relief.exit_rate), "fee": show(relief.exit_fee)}
+        parts.append(_("exit fee at %(rate)s: %(fee)s") % figures)
+    article = _article(rules.terms.tunnel) if relief.exit_rate else ""
+    return Step(
+        _("From the lot of %s") % show(relief.lot.lot_date), relief.units, "; ".join(parts), article
+    )
+
+
+def _exit_fee(movement: Movement, rules: ClassRules) -> Step:
+    if rule := rules.terms.declining_exit_fee:
+        days_left, all_days = sales.amortisation(rules, movement.reference_date)
+        how = f"{show(movement.units)} × {show(rule.of_unit_price)} × {percent(rule.rate)}"
+        return Step(
+            _("Exit fee"), movement.exit_fee, f"{how} × {days_left} ÷ {all_days}", rule.article
+        )
+    how = _("The sum over the lots") if movement.exit_fee else ""
+    return Step(_("Exit fee"), movement.exit_fee, how, _article(rules.terms.tunnel) if how else "")
+
+
+def _tax(movement: Movement) -> Iterator[Step]:
+    workings = movement.workings or {}
+    if "untaxed" in workings:
+        is_exempt = workings["untaxed"] == "exempt"
+        how = _("The holder is exempt") if is_exempt else _("The switch is tax-neutral")
+        yield Step(_("Tax"), movement.tax, how)
+        return
+    gain, share = Decimal(workings["gain"]), Decimal(workings["government_share"])
+    yield Step(_("Gain"), money(gain), _("Units × (NAV − tax cost), over the taxable lots"))
+    if gain > 0 and share:
+        relief = show(trimmed(Decimal(workings["government_bond_relief"])))
+        how = (
+            _("%s, for the fund's government bonds")
+            % f"{show(money(gain))} × (1 − {relief} × {percent(share)})"
+        )
+        yield Step(_("Taxable base"), movement.tax_base, how)
+    how = f"{show(movement.tax_base)} × {percent(Decimal(workings['rate']))}"
+    yield Step(_("Tax"), movement.tax, how, workings["citation"].removeprefix("art. "))

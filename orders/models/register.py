@@ -1,0 +1,193 @@
+"""The unit register. PostgreSQL lets rows in, and lets nothing change but a lot's units left."""
+
+from decimal import Decimal
+
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from core import triggers
+from core.fields import money_field, nav_field, rate_field, units_field
+from funds.models import RulebookVersion, ShareClass
+from orders.models.holdings import Holding
+from orders.models.orders import Order
+from rulebook import positions, tax
+
+ISSUING_KINDS = ("subscription", "switch_in")
+CANCELLING_KINDS = ("redemption", "switch_out", "reversal")
+_FIGURES = ("units", "net", "entry_fee", "exit_fee", "fixed_fee", "tax", "charges")
+
+
+class Movement(models.Model):
+    class Kind(models.TextChoices):
+        SUBSCRIPTION = "subscription", _("Subscription")
+        REDEMPTION = "redemption", _("Redemption")
+        SWITCH_OUT = "switch_out", _("Switch out")
+        SWITCH_IN = "switch_in", _("Switch in")
+        REVERSAL = "reversal", _("Reversal")
+
+    order = models.ForeignKey(
+        Order, models.PROTECT, related_name="movements", db_index=False, verbose_name=_("order")
+    )
+    kind = models.CharField(_("kind"), max_length=20, choices=Kind)
+    holding = models.ForeignKey(
+        Holding, models.PROTECT, related_name="movements", verbose_name=_("holding")
+    )
+    share_class = models.ForeignKey(
+        ShareClass, models.PROTECT, related_name="+", db_index=False, verbose_name=_("class")
+    )
+    reference_date = models.DateField(_("reference day"))
+    settlement_date = models.DateField(_("settlement day"))
+    nav = nav_field(_("NAV"))
+    units = units_field(_("units"))
+    gross = money_field(_("gross"))
+    entry_fee = money_field(_("entry fee"))
+    exit_fee = money_field(_("exit fee"))
+    fixed_fee = money_field(_("fixed fee"))
+    tax = money_field(_("tax"))
+    net = money_field(_("net"))
+
+    entry_rate = rate_field(_("entry rate"))
+    charges = money_field(_("charges due"))  # the part of the fixed fee that was waiting
+    exit_fee_to_fund = money_field(_("exit fee credited to the fund"))
+    tax_base = money_field(_("taxable base"))
+    minusvalenza = money_field("minusvalenza")
+    workings = models.JSONField(null=True)  # a sale's gain, and the law that it was taxed under
+    rulebook_version = models.ForeignKey(
+        RulebookVersion,
+        models.PROTECT,
+        related_name="+",
+        db_index=False,
+        verbose_name=_("rulebook version"),
+    )
+    booked_at = models.DateTimeField(_("booked at"))
+
+    class Meta:
+        verbose_name = _("movement")
+        verbose_name_plural = _("movements")
+        ordering = ("-id",)
+        indexes = (models.Index(fields=["reference_date", "share_class"], name="movement_by_day"),)
+        constraints = (
+            models.UniqueConstraint(fields=["order", "kind", "holding"], name="booked_once"),
+            models.CheckConstraint(
+                condition=Q(
+                    gross=F("net") + F("entry_fee") + F("exit_fee") + F("fixed_fee") + F("tax")
+                ),
+                name="money_balances",
+            ),
+            models.CheckConstraint(
+                condition=Q(**{f"{name}__gte": 0 for name in _FIGURES}), name="figures_not_negative"
+            ),
+        )
+        triggers = (triggers.append_only(),)
+
+    def __str__(self) -> str:
+        return f"M{self.pk:08d} {self.get_kind_display()}"
+
+    @property
+    def is_purchase(self) -> bool:
+        return self.kind in ISSUING_KINDS
+
+    @property
+    def units_change(self) -> Decimal:
+        return self.units if self.is_purchase else -self.units
+
+
+def units_change() -> models.Case:
+    """A movement's effect on the units held, for use in a query."""
+    return models.Case(
+        models.When(kind__in=ISSUING_KINDS, then=F("units")),
+        models.When(kind__in=CANCELLING_KINDS, then=-F("units")),
+    )
+
+
+class Lot(models.Model):
+    holding = models.ForeignKey(Holding, models.PROTECT, related_name="lots")
+    movement = models.ForeignKey(Movement, models.PROTECT, related_name="lots")
+    lot_date = models.DateField(_("lot date"))
+    tax_date = models.DateField(_("tax date"))
+    units_issued = units_field(_("units issued"))
+    units_left = units_field(_("units left"))
+    tax_basis = models.DecimalField(max_digits=27, decimal_places=9)
+    purchase_fees = money_field(_("purchase fees"))
+
+    class Meta:
+        verbose_name = _("lot")
+        ordering = ("lot_date", "id")
+        constraints = (
+            models.CheckConstraint(
+                condition=Q(units_left__gte=0, units_left__lte=F("units_issued")),
+                name="lot_within_its_units",
+            ),
+        )
+        triggers = (
+            triggers.never_deleted(),
+            triggers.frozen_when("to_jsonb(OLD) - 'units_left' <> to_jsonb(NEW) - 'units_left'"),
+        )
+
+    def __str__(self) -> str:
+        return f"Lot of {self.lot_date}"
+
+    def as_record(self) -> positions.Lot:
+        return positions.Lot(
+            self.pk,
+            self.lot_date,
+            self.tax_date,
+            self.units_issued,
+            self.units_left,
+            self.purchase_fees,
+        )
+
+
+class LotRelief(models.Model):
+    """What one sale took from one lot."""
+
+    movement = models.ForeignKey(Movement, models.PROTECT, related_name="reliefs")
+    lot = models.ForeignKey(Lot, models.PROTECT, related_name="reliefs")
+    units = units_field(_("units"))
+    tax_cost = models.DecimalField(_("tax cost"), max_digits=24, decimal_places=6)
+    tax_free = models.BooleanField(_("tax-free"))
+    exit_rate = rate_field(_("exit rate"))
+    exit_fee = money_field(_("exit fee"))
+
+    class Meta:
+        ordering = ("id",)
+        triggers = (triggers.append_only(),)
+
+    def __str__(self) -> str:
+        return f"{self.units} from {self.lot}"
+
+    def as_record(self) -> tax.Relief:
+        return tax.Relief(
+            self.lot.as_record(),
+            self.units,
+            self.tax_cost,
+            self.exit_rate,
+            self.exit_fee,
+            self.tax_free,
+        )
+
+
+class DailyTotal(models.Model):
+    """A class's dealing on one day, so that its history can be read without every movement."""
+
+    share_class = models.ForeignKey(ShareClass, models.PROTECT, related_name="+", db_index=False)
+    date = models.DateField()
+    units_change = units_field(_("units"))
+    cash_in = money_field(_("cash in"))  # the net of purchases
+    cash_out = money_field(_("cash out"))  # the gross of sales
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(fields=["share_class", "date"], name="one_total_a_day"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.share_class} {self.date}"
+
+    def add(self, movement: Movement) -> None:
+        self.units_change += movement.units_change
+        if movement.is_purchase:
+            self.cash_in += movement.net
+        else:
+            self.cash_out += movement.gross

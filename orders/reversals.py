@@ -1,0 +1,80 @@
+"""Undoing a subscription: its payment bounced, or it should never have been booked."""
+
+from datetime import datetime
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+
+from core import approvals
+from core.models import Approval, User
+from orders import controls, outcomes
+from orders.intake import Intake
+from orders.models import Lot, Order
+from orders.scheduling import is_priced, set_days
+from rulebook.numbers import total
+from rulebook.refusals import Code, Refusal
+
+
+@transaction.atomic
+def reverse_unpaid(
+    order: Order, received_at: datetime, now: datetime, external_reference: str = ""
+) -> Order:
+    """Act on a bank's notice that a payment bounced. The units are sold for the company."""
+    intake, order = Intake.for_order(order, now)
+    check_reversible(order)
+    reversal = Order(
+        kind=Order.Kind.REVERSAL,
+        holding=order.holding if order.own_amount else order.target,
+        target_holding=order.target_holding if order.own_amount else None,
+        fund_id=order.fund_id,
+        reverses=order,
+        regime=order.regime,
+        payment_means=order.payment_means,
+        received_at=received_at,
+        external_reference=external_reference,
+        entered_at=now,
+    )
+    set_days(reversal, intake.catalogue, intake.client(order))
+    if is_priced(reversal, intake.catalogue):
+        controls.move_to_first_open_day(intake, reversal)
+        set_days(reversal, intake.catalogue, intake.client(order))
+    intake.keep(reversal)
+    intake.save()
+    outcomes.void([order])
+    return reversal
+
+
+def check_reversible(order: Order) -> None:
+    if order.kind != Order.Kind.SUBSCRIPTION or order.status != Order.Status.EXECUTED:
+        raise Refusal(Code.NO_UNITS, "Only an executed subscription can be reversed")
+    if order.reversals.exclude(status=Order.Status.CANCELLED).exists():
+        raise Refusal(Code.NO_UNITS, "This payment has already been reversed")
+
+
+@transaction.atomic
+def request_reversal(order: Order, why: str, by: User, now: datetime) -> Approval:
+    """A reversal on a person's word, not a bank's, needs a second person."""
+    intake, order = Intake.for_order(order, now)
+    check_reversible(order)
+    units = total(Lot.objects.filter(movement__order=order).values_list("units_left", flat=True))
+    return approvals.request(
+        REVERSAL,
+        order,
+        by,
+        now,
+        changes=[
+            (gettext_noop("account"), order.holding.account, order.holding.account),
+            (gettext_noop("amount"), order.amount, None),
+            (gettext_noop("units"), units, None),
+            (gettext_noop("reason"), None, why),
+        ],
+        company_key=intake.catalogue.funds[order.fund_id].company.key,
+    )
+
+
+def _reverse(approval: Approval, now: datetime) -> None:
+    reverse_unpaid(Order.objects.get(pk=approval.subject_id), now, now)
+
+
+REVERSAL = approvals.register(approvals.Control("reversal", _("Reversal"), Order, _reverse))

@@ -1,0 +1,1 @@
+"""Savings plans, programmed operations and services: whatever creates ordinary orders."""

@@ -1,0 +1,172 @@
+"""Turning due dates into orders: exactly one each, however often or late this runs.
+
+An order is made once its dealing day's cut-off has passed, so that whatever the investor says
+until then still counts. A close makes any that beat has not.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import Min, Q
+
+from core import bulk
+from funds.catalogue import Catalogue
+from funds.models import Fund
+from orders import outcomes
+from orders.checks import check_and_accept
+from orders.intake import Intake
+from orders.models import Order, SwitchLock
+from orders.scheduling import set_days
+from plans import terms
+from plans.failures import absorb_failures
+from plans.models import Plan, PlanEntry, PlanEvent
+from plans.records import record_event
+from rulebook.calendar import ONE_DAY, rome_date
+from rulebook.days import counted_from
+from rulebook.refusals import Code, Refusal
+from rulebook.schema.plans import ProgrammedPlanType
+from rulebook.vocabulary import PaymentMeans
+
+
+def run_due_plans(now: datetime) -> None:
+    catalogue = Catalogue()
+    for company_id in {fund.company_id for fund in catalogue.funds.values()}:
+        absorb_failures(company_id, now)
+        create_due_orders(company_id, last_day_past_cut_off(company_id, now, catalogue), now)
+    under_notice = Plan.objects.filter(status=Plan.Status.ACTIVE, ends_date__lte=rome_date(now))
+    under_notice.update(status=Plan.Status.REVOKED)
+
+
+def last_day_past_cut_off(company_id: int, now: datetime, catalogue: Catalogue) -> date:
+    book = catalogue.version(company_id, rome_date(now)).book
+    return min(counted_from(book.dealing_of(key).purchases, now) for key in book.funds) - ONE_DAY
+
+
+def next_run_date(fund: Fund) -> date | None:
+    """The first day on which a plan will deal in this fund."""
+    plans = Plan.objects.filter(Q(fund=fund) | Q(target_fund=fund), next_run_date__isnull=False)
+    first: date | None = plans.aggregate(first=Min("next_run_date"))["first"]
+    return first
+
+
+@transaction.atomic
+def create_due_orders(company_id: int, through: date, now: datetime) -> None:
+    """For the whole company at once, so that PIR room goes to its plans in one fixed order."""
+    fund_ids = list(Fund.objects.filter(company=company_id).values_list("pk", flat=True))
+    due = Plan.objects.filter(fund__in=fund_ids, next_run_date__lte=through).order_by()
+    account_ids = set(due.values_list("holding__account", flat=True))
+    if account_ids:
+        intake = Intake(company_id, account_ids, now)
+        # Read again under the locks: another run may have got there first.
+        run_plans(intake, [p for p in due if p.holding_id in intake.holdings_by_id], through)
+
+
+def run_plans(intake: Intake, plans: Sequence[Plan], through: date) -> None:
+    run = Run(intake, plans)
+    queue = [(plan.next_run_date, plan.pk, plan) for plan in plans if plan.next_run_date]
+    heapq.heapify(queue)
+    while queue and queue[0][0] <= through:
+        *_, plan = heapq.heappop(queue)
+        run.pass_next_date(plan)
+        if plan.next_run_date:
+            heapq.heappush(queue, (plan.next_run_date, plan.pk, plan))
+    run.save()
+
+
+class Run:
+    """The orders and entries that some plans make, gathered to be saved in sets."""
+
+    def __init__(self, intake: Intake, plans: Sequence[Plan]) -> None:
+        self.intake, self.plans = intake, plans
+        self.entries: list[PlanEntry] = []
+        self.skips: dict[int, dict[date | None, PlanEntry]] = defaultdict(dict)
+        programmed = [plan for plan in plans if plan.is_programmed]
+        for skip in PlanEntry.objects.filter(plan__in=programmed, kind=PlanEntry.Kind.SKIPPED):
+            self.skips[skip.plan_id][skip.due_date] = skip
+
+    def pass_next_date(self, plan: Plan) -> PlanEntry:
+        due = plan.next_due_date
+        plan.months_elapsed += plan.every_months or 0
+        if entry := self.skips.get(plan.pk, {}).get(due):
+            self._skip(plan, entry)
+        else:
+            entry = self.make_order(plan, due, plan.amount)
+            if plan.kind == Plan.Kind.INSTALMENTS and not entry.failed:
+                entry.instalments, entry.months = 1, plan.every_months or 0
+                plan.instalments_left = max((plan.instalments_left or 0) - 1, 0)
+        terms.set_next_run(plan, self.intake.catalogue)
+        return entry
+
+    def make_order(self, plan: Plan, due: date, amount: Decimal | None) -> PlanEntry:
+        """An order that breaks a rule is kept as rejected, so that staff see why."""
+        intake, catalogue = self.intake, self.intake.catalogue
+        day = terms.dealing_day(plan, due, catalogue)
+        received_at = min(terms.cut_off_of(plan, day, catalogue), intake.now)
+        is_collected = plan.payment_means != PaymentMeans.TRANSFER
+        order = intake.draft(
+            replace(
+                terms.instruction_for(plan, intake, received_at, amount),
+                due_date=due,
+                value_date=day if is_collected else None,
+                payment_received_date=day,
+            )
+        )
+        order.entered_by = None
+        set_days(order, catalogue, intake.client(order))
+        try:
+            if plan.kind == Plan.Kind.PROGRAMMED_SWITCH:
+                plan_type = terms.type_as(ProgrammedPlanType, plan, catalogue)
+                check_not_between_instalment_plans(plan_type, order)
+            check_and_accept(intake, order)
+        except Refusal as refusal:
+            outcomes.mark(order, Order.Status.REJECTED, refusal)
+            intake.keep(order)
+        entry = PlanEntry(
+            plan=plan,
+            kind=PlanEntry.Kind.SCHEDULED.value,
+            number=plan.take_number(),
+            due_date=due,
+            order=order,
+            failed=order.status == Order.Status.REJECTED,
+        )
+        self.entries.append(entry)
+        return entry
+
+    def _skip(self, plan: Plan, entry: PlanEntry) -> None:
+        entry.number = plan.take_number()
+        entry.save(update_fields=["number"])
+        limit = terms.type_as(ProgrammedPlanType, plan, self.intake.catalogue).revoke_after_skips
+        skipped = {skip.number for skip in self.skips[plan.pk].values()}
+        if limit and skipped >= set(range(entry.number - limit + 1, entry.number + 1)):
+            plan.status, plan.ends_date = Plan.Status.REVOKED, None
+            record_event(self.intake, plan, PlanEvent.Action.REVOKED_SKIPS)
+
+    def save(self) -> None:
+        self.intake.save()
+        bulk.insert(self.entries)
+        schedule = ("months_elapsed", "next_run_date", "next_number", "ends_date")
+        bulk.update(self.plans, "status", "instalments_left", *schedule)
+        if ended := [plan.pk for plan in self.plans if not plan.is_live]:
+            SwitchLock.objects.filter(plan_id__in=ended).delete()
+
+
+def check_not_between_instalment_plans(plan_type: ProgrammedPlanType, order: Order) -> None:
+    if plan_type.between_instalment_plans or order.target_holding is None:
+        return
+    live = Plan.objects.filter(
+        holding__in=[holding for holding in (order.holding, order.target) if holding.pk],
+        kind=Plan.Kind.INSTALMENTS,
+        status__in=[Plan.Status.ACTIVE, Plan.Status.SUSPENDED],
+    )
+    if len(set(live.values_list("holding", flat=True))) == 2:
+        raise Refusal(
+            Code.SWITCH_NOT_ALLOWED,
+            "A programmed switch cannot run between two instalment plans",
+            article=plan_type.article,
+            field="target_class",
+        )

@@ -1,0 +1,1 @@
+"""The project itself: settings, URLs, the Celery app, the launcher, the demo and `simulate`."""

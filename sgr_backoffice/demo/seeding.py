@@ -1,0 +1,112 @@
+"""Playing the demo's story against the clock, up to today."""
+
+from collections.abc import Callable
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from random import Random
+
+from django.db import connection
+
+from core.models import Installation
+from funds.catalogue import Catalogue
+from funds.models import GovernmentBondShare
+from funds.navs import NavEntry, record_navs
+from investors.models import Investor
+from letters.issuing import write_letters
+from orders.models import Order
+from plans.due import run_due_plans
+from plans.models import Plan
+from plans.summaries import queue_summaries
+from rulebook.calendar import ONE_DAY, add_months, half_year_start, rome_date
+from rulebook.loading import shipped_paths
+from sgr_backoffice.demo.counter import Counter
+from sgr_backoffice.demo.market import Market
+from sgr_backoffice.demo.people import Registrar
+from sgr_backoffice.demo.story import MEGATREND, SELLA, TREND, Story
+from sgr_backoffice.stagehands import Stagehands
+from valuation.closing import close_funds
+
+HALF_MONTHS = 25
+HALF_MONTH = timedelta(days=15)
+PLACEMENT_DAY = date(2021, 4, 6)
+GOVERNMENT_SHARES = {"zenit-breve-termine": 62, "sella-ambiente-cedola-2027": 41}
+
+
+def seed(now: datetime, say: Callable[[str], None]) -> None:
+    say("Seeding the demo. Every investor and every NAV in it is invented.")
+    Installation.objects.create(seeded_at=now)
+    staff = Stagehands.hire()
+    staff.load_rulebooks(shipped_paths(), now)
+    Seeder(staff, now).run(say)
+    counts = (Investor.objects.count(), Order.objects.count(), Plan.objects.count())
+    say("Seeded {} investors, {} orders and {} plans.".format(*counts))
+
+
+class Seeder:
+    def __init__(self, staff: Stagehands, now: datetime) -> None:
+        self.staff, self.now, self.today = staff, now, rome_date(now)
+        self.chance, self.catalogue = Random(2026), Catalogue()
+        self.counter, self.market = Counter(staff, now), Market(Random(12), self.catalogue)
+        self.last_day = self.catalogue.calendar.on_or_before(self.today - ONE_DAY)
+        self.first_day = self.last_day - HALF_MONTHS * HALF_MONTH
+        self.priced_through = self.first_day - ONE_DAY
+
+    def run(self, say: Callable[[str], None]) -> None:
+        counter, calendar = self.counter, self.catalogue.calendar
+        say("  Investors and accounts")
+        people = Registrar(self.chance, PLACEMENT_DAY, self.today).register_everyone()
+        story = Story(counter, people, self.chance)
+        self._record_government_shares()
+        counter.go_to(PLACEMENT_DAY)
+        story.placement()
+        self._close(PLACEMENT_DAY, [NavEntry(counter.classes[SELLA], PLACEMENT_DAY, Decimal(10))])
+        for number in range(HALF_MONTHS):
+            day = calendar.on_or_after(self.first_day + number * HALF_MONTH)
+            if number % 2 == 0:
+                say(f"  {100 * number // HALF_MONTHS:3d}%  dealing from {day}")
+            self._close(day - ONE_DAY, self._navs_through(day - ONE_DAY))
+            counter.go_to(day)
+            story.half_month(number)
+            self.staff.approve_all(counter.now)
+        self._close(self.last_day - ONE_DAY, self._navs_through(self.last_day - ONE_DAY))
+        counter.go_to(self.last_day)
+        story.orders_awaiting_a_nav()
+        late = {counter.classes[key].fund_id for key in (MEGATREND, TREND)}
+        navs = self._navs_through(self.last_day)
+        self._close(self.last_day, [nav for nav in navs if nav.share_class.fund_id not in late])
+        counter.now = self.now
+        story.todays_post()
+
+    def _record_government_shares(self) -> None:
+        GovernmentBondShare.objects.bulk_create(
+            GovernmentBondShare(
+                fund=fund,
+                half_year_start=add_months(half_year_start(self.first_day), months),
+                percent=GOVERNMENT_SHARES[fund.key],
+            )
+            for fund in self.catalogue.funds.values()
+            if fund.key in GOVERNMENT_SHARES
+            for months in range(0, 24, 6)
+        )
+
+    def _navs_through(self, last: date) -> list[NavEntry]:
+        first, self.priced_through = self.priced_through + ONE_DAY, last
+        funds = self.catalogue.funds.values()
+        return [entry for fund in funds for entry in self.market.walk(fund, first, last)]
+
+    def _close(self, last: date, navs: list[NavEntry]) -> None:
+        self.counter.go_to(last + ONE_DAY, time(8, 30))
+        now = min(self.counter.now, self.now)
+        while day := self.staff.next_transfer_day(last):
+            self.staff.record_transfers(day, self.catalogue)
+        record_navs(navs, self.staff.maker, now)
+        self.staff.approve_all(now)
+        close_funds(now)
+        run_due_plans(now)
+        queue_summaries(last + ONE_DAY)
+        after: int | None = 0
+        while after is not None:
+            after = write_letters(now, after)
+        # Autovacuum cannot see into this transaction, and the planner needs its figures.
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE orders_order, orders_movement, orders_holding, funds_nav")

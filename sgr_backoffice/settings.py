@@ -1,0 +1,214 @@
+"""Settings, all from the environment. `docs/configuration.md` lists the variables."""
+
+import secrets
+from datetime import timedelta
+
+import django_stubs_ext
+import environ
+from csp.constants import NONE, SELF, UNSAFE_EVAL, UNSAFE_INLINE
+from django.core.exceptions import ImproperlyConfigured
+from django.utils.translation import gettext_lazy as _
+
+from sgr_backoffice.paths import CHECKOUT_DIR, PACKAGE_DIR, data_dir
+
+django_stubs_ext.monkeypatch()
+env = environ.Env()
+
+SGR_ENV = env.str("SGR_ENV", "local")
+if SGR_ENV not in ("local", "production"):
+    raise ImproperlyConfigured(f"SGR_ENV must be local or production, not {SGR_ENV!r}")
+IS_PRODUCTION = SGR_ENV == "production"
+if IS_PRODUCTION:
+    for name in ("SECRET_KEY", "ALLOWED_HOSTS"):
+        if not env.str(name, "").strip():
+            raise ImproperlyConfigured(f"{name} must be set when SGR_ENV is production")
+
+# `manage.py` supplies a lasting key for local use; this one serves tools that only import.
+SECRET_KEY = env.str("SECRET_KEY", "") or secrets.token_urlsafe(50)
+ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+DEBUG = False
+
+INSTALLED_APPS = [
+    "sgr_backoffice",
+    "desk",
+    "valuation",
+    "letters",
+    "plans",
+    "orders",
+    "investors",
+    "funds",
+    "core",
+    "unfold.apps.BasicAppConfig",
+    "django.contrib.admin.apps.SimpleAdminConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.postgres",
+    "django.contrib.staticfiles",
+    "pgtrigger",
+    "axes",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "desk.middleware.refuse_large_bodies",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django_otp.middleware.OTPMiddleware",
+    "desk.middleware.require_second_factor",
+    "desk.middleware.record_the_actor",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
+]
+ROOT_URLCONF = "sgr_backoffice.urls"
+WSGI_APPLICATION = "sgr_backoffice.wsgi.application"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [CHECKOUT_DIR / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.template.context_processors.i18n",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+STATIC_URL = "static/"
+WHITENOISE_USE_FINDERS = True  # serves the packages' own files, so there is nothing to collect
+
+# Without the variables, these name no server: `manage.py` sets them to the embedded ones.
+DATABASES = {
+    "default": env.db_url_config(env.str("DATABASE_URL", "") or "postgres:///sgr?host=/unset")
+}
+DATABASES["default"].update(CONN_MAX_AGE=60, CONN_HEALTH_CHECKS=True)
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+REDIS_URL = env.str("REDIS_URL", "") or "unix:///unset"
+
+LANGUAGE_CODE = "en"
+LANGUAGES = [("en", "English"), ("it", "Italiano")]
+LOCALE_PATHS = [PACKAGE_DIR / "locale"]
+FORMAT_MODULE_PATH = "sgr_backoffice.formats"
+TIME_ZONE = "Europe/Rome"
+
+# --- Who gets in
+AUTH_USER_MODEL = "core.User"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "desk.roles.RoleBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {
+        "NAME": "django.contrib.auth.password_validation.MinimumLengthValidator",
+        "OPTIONS": {"min_length": 12},
+    },
+    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+LOGIN_URL = "admin:login"
+LOGIN_REDIRECT_URL = "admin:index"
+SGR_REQUIRE_SECOND_FACTOR = IS_PRODUCTION or env.bool("SGR_REQUIRE_SECOND_FACTOR", False)
+OTP_TOTP_ISSUER = "SGR back office"
+SESSION_COOKIE_AGE = 60 * env.int("SGR_IDLE_MINUTES", 30)
+SESSION_SAVE_EVERY_REQUEST = True  # so the age above counts from the last request
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=30)
+AXES_LOCKOUT_PARAMETERS = ["username"]
+AXES_LOCKOUT_TEMPLATE = "desk/locked_out.html"
+AXES_RESET_ON_SUCCESS = True
+AXES_ENABLE_ADMIN = False
+# W006 wants the address in the lock-out; by name alone also stops guesses from many addresses.
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": [SELF],
+        "script-src": [SELF, UNSAFE_EVAL],  # Unfold's Alpine.js evaluates its attributes
+        "style-src": [SELF, UNSAFE_INLINE],
+        "img-src": [SELF, "data:"],
+        "object-src": [NONE],
+        "base-uri": [NONE],
+        "form-action": [SELF],
+        "frame-ancestors": [NONE],
+    }
+}
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = IS_PRODUCTION
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = IS_PRODUCTION
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if IS_PRODUCTION else 0
+if env.bool("SGR_BEHIND_PROXY", False):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+
+# --- Letters
+globals().update(env.email_url("EMAIL_URL", default="smtp://localhost:25"))
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.str("SGR_FROM_EMAIL", "backoffice@localhost")
+SGR_DATA_DIR = data_dir()
+
+# --- Celery. Every task is safe to run twice, and a sweep repeats whatever a lost message held.
+CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://", 1)
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_ACKS_LATE = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_TIMEZONE = TIME_ZONE
+CELERY_TASK_DEFAULT_QUEUE = "closing"
+CELERY_TASK_ROUTES = {"letters.*": {"queue": "letters"}}
+CELERY_BEAT_SCHEDULER = "sgr_backoffice.celery:PulsingScheduler"
+CELERY_BEAT_SCHEDULE = {
+    task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
+    for task, seconds in {
+        "plans.run_due_plans": 60,
+        "plans.queue_summaries": 3600,
+        "valuation.close_ready_funds": 60,
+        "letters.issue_letters": 30,
+        "letters.send_letters": 30,
+    }.items()
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+}
+
+UNFOLD = {
+    "SITE_TITLE": _("SGR back office"),
+    "SITE_HEADER": _("SGR back office"),
+    "SITE_SYMBOL": "account_balance",
+    "SITE_URL": None,
+    "SIDEBAR": {"navigation": "desk.navigation.sidebar"},
+    "STYLES": [f"/{STATIC_URL}desk/desk.css"],
+    "SCRIPTS": [f"/{STATIC_URL}desk/desk.js"],
+    "SITE_FAVICONS": [
+        {"rel": "icon", "type": "image/svg+xml", "href": f"/{STATIC_URL}desk/icon.svg"}
+    ],
+    "COLORS": {
+        "primary": {
+            str(shade): f"oklch({lightness}% {chroma} 245)"
+            for shade, lightness, chroma in (
+                (50, 97, 0.014),
+                (100, 94, 0.028),
+                (200, 89, 0.055),
+                (300, 81, 0.09),
+                (400, 71, 0.125),
+                (500, 60, 0.14),
+                (600, 48, 0.125),
+                (700, 42, 0.11),
+                (800, 36, 0.09),
+                (900, 31, 0.07),
+                (950, 24, 0.055),
+            )
+        }
+    },
+}

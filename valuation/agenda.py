@@ -1,0 +1,66 @@
+"""What a fund has to do, and on which days."""
+
+from datetime import date
+
+from django.db.models import F, Min, QuerySet
+
+from funds.catalogue import Catalogue
+from funds.models import Fund
+from funds.navs import navs_on
+from orders.models import Order
+from rulebook.calendar import ONE_DAY
+
+
+def own_orders(fund: Fund) -> QuerySet[Order]:
+    """The fund's pending purchases and sales, the first half of a switch included."""
+    return Order.objects.filter(
+        fund=fund, status=Order.Status.PENDING, sale_booked=False
+    ).order_by()
+
+
+def switch_ins(fund: Fund) -> QuerySet[Order]:
+    """The switches on their way into the fund, sold yet or not."""
+    return Order.objects.filter(target_fund=fund, status=Order.Status.PENDING).order_by()
+
+
+def next_day_with_orders(fund: Fund, after: date | None) -> date | None:
+    after = after or date.min
+    own = own_orders(fund).filter(reference_date__gt=after).aggregate(day=Min("reference_date"))
+    inbound = switch_ins(fund).filter(switch_in_date__gt=after).aggregate(day=Min("switch_in_date"))
+    return min(filter(None, [own["day"], inbound["day"]]), default=None)
+
+
+def classes_without_a_nav(fund: Fund, day: date) -> set[int]:
+    """Among those that deal on the day. A class with no orders holds nothing up."""
+    own = own_orders(fund).filter(reference_date=day)
+    overflowing = own.filter(target_holding__isnull=False, target_fund__isnull=True)
+    needed = {
+        *own.exclude(amount=F("overflow_amount")).values_list("holding__share_class").distinct(),
+        *overflowing.values_list("target_holding__share_class").distinct(),
+        *switch_ins(fund)
+        .filter(switch_in_date=day)
+        .values_list("target_holding__share_class")
+        .distinct(),
+    }
+    return {class_id for (class_id,) in needed} - navs_on(fund, day).keys()
+
+
+def holdings_with_earlier_work(fund: Fund, day: date) -> set[int]:
+    own = own_orders(fund).filter(reference_date__lt=day)
+    inbound = switch_ins(fund).filter(switch_in_date__lt=day)
+    return {
+        *(id_ for order in own for id_ in holdings_moved_by(order)),
+        *inbound.values_list("target_holding", flat=True),
+    }
+
+
+def holdings_moved_by(order: Order) -> list[int]:
+    """In the first step of a close."""
+    if order.target_holding_id and order.kind != Order.Kind.SWITCH:
+        return [order.holding_id, order.target_holding_id]
+    return [order.holding_id]
+
+
+def valuation_days(fund: Fund, first: date, last: date, catalogue: Catalogue) -> list[date]:
+    days = (first + offset * ONE_DAY for offset in range((last - first).days + 1))
+    return [day for day in days if catalogue.is_valuation_day(fund, day)]

@@ -1,0 +1,151 @@
+"""Turning orders into register entries at given NAVs. It serves the close and the preview alike.
+
+Each method works out all of an order's figures before it books any, so an order that fails leaves
+the booking as it found it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from funds.catalogue import Catalogue
+from funds.models import Fund
+from funds.navs import government_share
+from investors.clients import AccountProfile
+from orders.booking import Booking, Leg
+from orders.models import Holding, Movement, Order
+from rulebook import purchases, sales, switches
+from rulebook.fees import Payer
+from rulebook.law import withholding_law
+from rulebook.refusals import Code, Refusal
+from rulebook.schema.book import ClassRules
+from rulebook.tax import Relief
+from rulebook.vocabulary import Channel, Regime, Tariff
+
+
+@dataclass
+class Pricing:
+    catalogue: Catalogue
+    booking: Booking
+    fund: Fund
+    day: date
+    navs: Mapping[int, Decimal]
+    profiles: Mapping[int, AccountProfile]
+
+    def subscribe(self, order: Order) -> None:
+        parts = [(order.holding, order.own_amount)] if order.own_amount else []
+        if order.overflow_amount:
+            parts.append((order.target, order.overflow_amount))
+        priced = []
+        for number, (holding, gross) in enumerate(parts):
+            leg = self._leg(order, Movement.Kind.SUBSCRIPTION, holding)
+            payment = purchases.subscription_payment(
+                self._rules(holding),
+                self._payer(order),
+                gross,
+                Regime(holding.regime),
+                order.discount,
+                with_fixed_fee=number == 0,
+            )
+            priced.append((leg, payment.bearing(holding.charges_due, leg.nav)))
+        # A split may leave cents that buy nothing on one side. They are booked, so that it adds up.
+        if any(payment.net < 0 for _, payment in priced) or not any(
+            payment.units_at(leg.nav) for leg, payment in priced
+        ):
+            raise Refusal(Code.BELOW_MINIMUM, "After its fees, the amount buys no units")
+        for leg, payment in priced:
+            lot = payment.lot(leg.nav, leg.settlement_date)
+            self.booking.buy(leg, payment, [lot] if lot.units else [])
+
+    def sell(self, order: Order) -> None:
+        holding, is_switch = order.holding, order.kind == Order.Kind.SWITCH
+        kind = Movement.Kind.SWITCH_OUT if is_switch else Movement.Kind.REDEMPTION
+        leg, rules = self._leg(order, kind, holding), self._rules(holding)
+        seller = sales.Seller(
+            rules,
+            self._payer(order),
+            Regime(holding.regime),
+            [lot.as_record() for lot in self.booking.lots(holding)],
+            holding.pools,
+            self.day,
+            leg.nav,
+            holding.charges_due,
+            self._government_share,
+            is_switch=is_switch,
+            is_tax_neutral=is_switch and switches.is_tax_neutral(rules, self._rules(order.target)),
+        )
+        all_or_nothing = order.origin == Order.Origin.PROGRAMMED
+        sale = seller.sell(order.amount, order.units, all_or_nothing=all_or_nothing)
+        self.booking.sell(leg, sale, self._tax_workings(seller, sale))
+
+    def switch_in(self, order: Order, sale: Movement, sold: Sequence[Relief]) -> None:
+        holding, regime = order.target, Regime(order.regime)
+        leg = self._leg(order, Movement.Kind.SWITCH_IN, holding)
+        payment = switches.switch_payment(
+            self._rules(order.holding), self._rules(holding), sale.net, regime
+        ).bearing(holding.charges_due, leg.nav)
+        lots = switches.switched_lots(
+            payment,
+            leg.nav,
+            leg.settlement_date,
+            sold,
+            regime=regime,
+            tax_neutral=(sale.workings or {}).get("untaxed") == "neutral",
+        )
+        self.booking.buy(leg, payment, lots)
+
+    def reverse(self, order: Order, purchases: Sequence[Movement]) -> None:
+        """`purchases` are the movements of the order that is reversed, with their holdings."""
+        priced = []
+        for purchase in purchases:
+            holding = purchase.holding
+            leg = self._leg(order, Movement.Kind.REVERSAL, holding)
+            for lot in self.booking.lots(holding):
+                if lot.movement_id == purchase.pk:
+                    sale = sales.reverse(
+                        lot.as_record(), holding.pools, purchase.nav, leg.nav, is_pir=leg.is_pir
+                    )
+                    priced.append((leg, sale))
+        if not priced:
+            raise Refusal(Code.NO_UNITS, "The units that this payment bought have all been sold")
+        for leg, sale in priced:
+            self.booking.sell(leg, sale)
+
+    def _leg(self, order: Order, kind: Movement.Kind, holding: Holding) -> Leg:
+        class_id = holding.share_class_id
+        is_pir = self.catalogue.classes[class_id].is_pir
+        nav, version_id = self.navs[class_id], self._version_id
+        return Leg(order, kind, holding, self.day, self._settlement_date, nav, is_pir, version_id)
+
+    def _rules(self, holding: Holding) -> ClassRules:
+        return self.catalogue.rules(holding.share_class_id, self.day)
+
+    def _payer(self, order: Order) -> Payer:
+        client = self.profiles[order.holding.account_id].client
+        return Payer(client, Channel(order.channel), Tariff(order.tariff))
+
+    def _tax_workings(self, seller: sales.Seller, sale: sales.Sale) -> dict[str, str]:
+        if seller.is_tax_neutral or seller.payer.client.tax_exempt:
+            return {"untaxed": "neutral" if seller.is_tax_neutral else "exempt"}
+        law = withholding_law(self.day)
+        return {
+            "gain": str(sale.withholding.gain),
+            "government_share": str(self._government_share),
+            "government_bond_relief": str(law.government_bond_relief),
+            "rate": str(law.rate),
+            "citation": law.citation,
+        }
+
+    @cached_property
+    def _version_id(self) -> int:
+        return self.catalogue.version(self.fund.company_id, self.day).id
+
+    @cached_property
+    def _settlement_date(self) -> date:
+        return self.catalogue.calendar.after(self.day)
+
+    @cached_property
+    def _government_share(self) -> Decimal:
+        return government_share(self.fund, self.day)
