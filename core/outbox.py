@@ -37,12 +37,12 @@ def publish(topic: Topic, subject_ids: Iterable[int], detail: str = "") -> None:
 
 def wake(task: str, *arguments: int) -> None:
     """Queue a task once the transaction commits. If the broker is away, beat's sweep catches up."""
+    transaction.on_commit(lambda: send(task, arguments), robust=True)
 
-    def send() -> None:
-        try:
-            with current_app.connection_for_write(transport_options={"max_retries": 0}) as broker:
-                current_app.send_task(task, arguments, connection=broker, retry=False)
-        except OperationalError:
-            logger.warning("The broker is unreachable; %s waits for the next sweep", task)
 
-    transaction.on_commit(send, robust=True)
+def send(task: str, arguments: tuple[int, ...]) -> None:
+    try:
+        with current_app.connection_for_write(transport_options={"max_retries": 0}) as broker:
+            current_app.send_task(task, arguments, connection=broker, retry=False)
+    except OperationalError:
+        logger.warning("The broker is unreachable; %s waits for the next sweep", task)

@@ -14,6 +14,7 @@ from rulebook.refusals import Code, Refusal
 Change = tuple[str, object, object]  # an untranslated label, the value before, the value after
 
 _READERS: dict[str, Any] = {
+    "int": int,
     "Decimal": Decimal,
     "date": date.fromisoformat,
     "datetime": datetime.fromisoformat,

@@ -41,7 +41,7 @@ def column(label: Any, read: str | Callable[[Any], object], ordering: str | None
         value = getter(record)
         if isinstance(value, Model):
             value = str(value)  # one link a row is enough
-        kind = "desk-figure" if isinstance(value, Decimal) else ""
+        kind = "desk-figure" if value is None or isinstance(value, Decimal) else ""
         return format_html('<span class="{}">{}</span>', kind, cell(value))
 
     return show

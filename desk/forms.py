@@ -1,7 +1,8 @@
 """Form fields that take figures and dates as staff type them, and offer only what staff may see."""
 
 import uuid
-from datetime import datetime
+from contextlib import suppress
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -55,33 +56,39 @@ class FigureField(forms.Field):
         return round(number, self.places)
 
 
-class DateInput(forms.DateInput):
-    input_type = "date"
-
-    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
-        super().__init__({"min": "1900-01-01", "max": "2199-12-31", **(attrs or {})}, "%Y-%m-%d")
+def _check_year(value: date) -> None:
+    if not 1900 <= value.year < 2200:
+        raise forms.ValidationError(gettext("Check the year."))
 
 
 class DayField(forms.DateField):
-    widget = DateInput
+    """Typed day first in both languages. A browser's date picker would follow its own locale."""
 
-    def validate(self, value: Any) -> None:
-        super().validate(value)
-        if value and not 1900 <= value.year < 2200:
-            raise forms.ValidationError(self.error_messages["invalid"])
+    widget = forms.DateInput({"placeholder": _("dd/mm/yyyy"), "autocomplete": "off"}, "%d/%m/%Y")
+    input_formats = ["%d/%m/%Y", "%d-%m-%Y", "%d.%m.%Y", "%Y-%m-%d"]  # noqa: RUF012
+    default_validators = [_check_year]  # noqa: RUF012
+
+    def prepare_value(self, value: Any) -> Any:
+        """A link hands over its date as ISO text."""
+        with suppress(TypeError, ValueError):
+            return date.fromisoformat(value)
+        return value
 
 
 class ReceivedAtField(forms.DateTimeField):
-    widget = forms.DateTimeInput({"type": "datetime-local", "step": "1"}, "%Y-%m-%dT%H:%M:%S")
+    widget = forms.TextInput({"placeholder": _("dd/mm/yyyy hh:mm"), "autocomplete": "off"})
+    input_formats = ["%d/%m/%Y %H:%M", "%d/%m/%Y %H:%M:%S", "%d/%m/%Y %H.%M"]  # noqa: RUF012
+    default_validators = [_check_year]  # noqa: RUF012
 
     def __init__(self) -> None:
-        help_text = _("Rome time. Leave empty for now.")
+        help_text = _("Rome time. Leave it empty if it arrives now.")
         super().__init__(label=_("Received at"), required=False, help_text=help_text)
 
-    def validate(self, value: Any) -> None:
-        super().validate(value)
-        if value and not 1900 <= value.year < 2200:
-            raise forms.ValidationError(self.error_messages["invalid"])
+    def to_python(self, value: Any) -> datetime | None:
+        # A date alone would be read as midnight, and so always beat the cut-off.
+        if value and len(str(value).strip()) <= len("2026-12-31"):
+            raise forms.ValidationError(gettext("Give the time of day as well."))
+        return super().to_python(value)
 
 
 class CompactField(forms.CharField):

@@ -53,7 +53,7 @@ def percent(fraction: Decimal) -> str:
 
 def date_and_time(instant: datetime) -> str:
     local = timezone.localtime(instant)
-    return f"{italian(local.date())}, ore {local:%H:%M}"
+    return f"{italian(local.date())}, {local:%H:%M}"
 
 
 def class_block(share_class: ShareClass, what: str = "") -> Block:

@@ -15,7 +15,7 @@
   date: datetime(year: year, month: month, day: day),
 )
 #set text(font: "Source Sans Pro", size: 10pt, lang: "it", fill: ink, number-width: "tabular")
-#set par(leading: 0.55em, spacing: 0.9em)
+#set par(leading: 0.55em, spacing: 1.1em)
 #set page(
   paper: "a4",
   margin: (x: 22mm, top: 18mm, bottom: 26mm),
@@ -28,7 +28,7 @@
       gutter: 6mm,
       [#company.name · #company.address · #company.registration \
         Depositario: #company.depositary],
-      align(right)[#letter.reference \ Pagina #counter(page).display("1 di 1", both: true)],
+      align(right)[#letter.reference \ Pagina #counter(page).display("1/1", both: true)],
     )
   },
 )
@@ -105,7 +105,7 @@ Gentile Cliente, \
 #for section in letter.blocks {
   let has-ledger = section.rows.len() > 0
   let has-amounts = section.figures.len() + section.results.len() > 0
-  block(above: 5.5mm, breakable: has-ledger, {
+  block(above: 7mm, breakable: has-ledger, {
     block(sticky: true, below: 2.6mm, width: 100%, stroke: (bottom: 0.6pt + accent), inset: (bottom: 1.6mm))[
       #text(weight: "semibold", section.title) #h(1fr) #text(size: 9pt, fill: muted, section.subtitle)
     ]

@@ -12,8 +12,8 @@ from rulebook.calendar import half_year_start
 from rulebook.numbers import total
 
 SUMMARY_HEADINGS = [
-    "Giorno di riferimento",
-    "Pagamento ricevuto",
+    "Giorno",
+    "Ricevuto il",
     "Valuta",
     "Lordo €",
     "Commissione €",

@@ -34,6 +34,13 @@ def company_of_class(share_class_id: int) -> int:
     return ShareClass.objects.values_list("fund__company", flat=True).get(pk=share_class_id)
 
 
+def lock_holders(account_ids: Collection[int]) -> None:
+    """PIR room is a person's, over all their accounts."""
+    holders = Account.objects.filter(pk__in=account_ids).values("holder")
+    investors = Investor.objects.filter(pk__in=holders).order_by("pk")
+    list(investors.select_for_update(no_key=True).values_list("pk"))
+
+
 def lock_holdings(**filters: object) -> list[Holding]:
     """In one statement and in one order, as everything that locks holdings must."""
     holdings = Holding.objects.filter(**filters).order_by("pk")
@@ -46,9 +53,7 @@ class Intake:
     ) -> None:
         self.company_id, self.now, self.by = company_id, now, by
         lock(Scope.COMPANY_GATE, [company_id], shared=True)
-        holders = Account.objects.filter(pk__in=account_ids).values("holder")
-        investors = Investor.objects.filter(pk__in=holders).order_by("pk")
-        list(investors.select_for_update(no_key=True).values_list("pk"))
+        lock_holders(account_ids)
         locked = lock_holdings(account__in=account_ids, share_class__fund__company=company_id)
         self.catalogue = Catalogue()
         self.profiles = load_profiles(account_ids)

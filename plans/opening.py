@@ -89,6 +89,7 @@ def open_plan(request: PlanRequest, now: datetime, by: User | None = None) -> Pl
         kind, arrival = Charge.Kind.SERVICE_ACTIVATION, rome_date(first.received_at)
         add_charge(plan.holding, kind, plan_type.activation_charge, plan_type.article, arrival)
         performance.update_reference_values([plan.holding_id])
+        plan.refresh_from_db(fields=["reference_value"])
     if request.payee.iban:
         payees.request_payee(intake, plan, request.payee)
     return plan

@@ -98,7 +98,7 @@ REDIS_URL = env.str("REDIS_URL", "") or "unix:///unset"
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("it", "Italiano")]
-LOCALE_PATHS = [PACKAGE_DIR / "locale"]
+LOCALE_PATHS = [PACKAGE_DIR / "locale", PACKAGE_DIR / "locale" / "third_party"]
 FORMAT_MODULE_PATH = "sgr_backoffice.formats"
 TIME_ZONE = "Europe/Rome"
 

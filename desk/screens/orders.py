@@ -107,7 +107,7 @@ class OrderAdmin(DeskAdmin[Order]):
         column(_("account"), "holding.account"),
         column(_("class"), "holding.share_class"),
         column(_("amount"), "amount"),
-        column(_("units"), "units"),
+        column(_("units"), lambda order: _("All") if order.sells_everything else order.units),
         "reference_date",
         STATUS,
     )
@@ -146,9 +146,7 @@ def _asked(order: Order) -> Iterator[tuple[object, object]]:
     if order.target_holding:
         yield _("Destination"), order.target_holding.share_class
     yield from facts_of(order, "amount", "units")
-    if order.kind in (Order.Kind.REDEMPTION, Order.Kind.SWITCH) and not (
-        order.amount or order.units
-    ):
+    if order.sells_everything:
         yield _("Units"), _("All the units")
     yield _("Over the PIR limits"), order.overflow_amount or None
     yield _("Discount, per cent"), order.discount or None

@@ -37,7 +37,7 @@ def orders_table(
             order.get_kind_display(),
             str(order.holding.share_class),
             order.amount,
-            order.units,
+            _("All") if order.sells_everything else order.units,
             order.reference_date,
             status_badge(order),
             *([order.holding.account] if with_account else []),

@@ -193,6 +193,11 @@ class Order(models.Model):
         return wording.stored_sentence(self.reason)
 
     @property
+    def sells_everything(self) -> bool:
+        is_sale = self.kind in (self.Kind.REDEMPTION, self.Kind.SWITCH)
+        return is_sale and self.amount is None and self.units is None
+
+    @property
     def own_amount(self) -> Decimal:
         """What a subscription pays into the class that it names."""
         return (self.amount or ZERO) - self.overflow_amount

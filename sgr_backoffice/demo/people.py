@@ -12,7 +12,7 @@ from rulebook.calendar import add_years
 from rulebook.vocabulary import Category, InvestorKind, Letters
 from sgr_backoffice import invented
 
-PERSONS = 280
+PERSONS = 275
 GIVEN_NAMES = (
     "Anna", "Bruno", "Carla", "Dario", "Elena", "Fabio", "Giulia", "Luca", "Marta", "Niccolò",
     "Paola", "Renato", "Sara", "Tommaso", "Valeria", "Andrea", "Chiara", "Davide", "Federica",

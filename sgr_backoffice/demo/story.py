@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 from decimal import Decimal
+from itertools import cycle
 from random import Random
 
 from investors.accounts import request_iban_change
@@ -34,6 +35,12 @@ PIR = (
     *("zenit-obbligazionario/E", "zenit-pianeta-italia/E", "zenit-pianeta-italia/W"),
     *("symphonia-small-mid-cap-italia/PIR", "acomea-italian-gems/R1"),
 )
+INSTITUTIONAL = {  # by half-month: which of the professionals, the class, the amount
+    3: (1, "zenit-obbligazionario/I", 400_000),
+    7: (2, "symphonia-trend-globale/I", 300_000),
+    12: (0, "acomea-italian-gems/F2", 1_000_000),
+    18: (1, "symphonia-financial-bond/P", 250_000),
+}
 AMOUNTS = (1_000, 2_500, 5_000, 5_000, 7_500, 10_000, 10_000, 15_000, 20_000, 25_000)
 
 
@@ -42,7 +49,8 @@ class Story:
         self.counter, self.people, self.chance = counter, people, chance
         # Each part of the story has its own investors, so that no part trips over another.
         self.unused = list(people.singles)
-        self.savers = [self.unused.pop() for _ in range(170)] + people.others
+        self.savers = [self.unused.pop() for _ in range(195)] + people.others
+        self.next_saver = cycle(self.savers)
         self.holdings: list[tuple[Account, str]] = []
         self.plans: dict[str, Plan] = {}
 
@@ -54,7 +62,7 @@ class Story:
     def half_month(self, number: int) -> None:
         # A few funds at a time, so that most days have nothing due and close in bulk.
         keys = self.chance.sample([*ZENIT, *SYMPHONIA, ACOMEA], 12 if number == 0 else 4)
-        for _ in range(90 if number == 0 else 9):
+        for _ in range(36 if number == 0 else 12):
             self._subscribe(self.chance.choice(keys))
         for _ in range(3 if number > 1 else 0):
             self._sell()
@@ -66,9 +74,12 @@ class Story:
         }
         if number in events:
             events[number]()
+        if number in INSTITUTIONAL:
+            who, key, amount = INSTITUTIONAL[number]
+            self.counter.subscribe(self.people.professionals[who], key, amount)
 
     def _subscribe(self, key: str) -> None:
-        account = self.chance.choice(self.savers)
+        account = next(self.next_saver)
         is_back = key in (*ZENIT, ACOMEA) and account.pk % 3 == 0
         regime = Regime.BACK if is_back else Regime.FRONT
         self.counter.subscribe(account, key, self.chance.choice(AMOUNTS), regime=regime)
@@ -83,11 +94,7 @@ class Story:
         self.counter.sell(account, key, self.chance.choice([800, 2_000, 4_000, None]), to)
 
     def _first_clients(self) -> None:
-        counter, (foundation, pension_fund, manager) = self.counter, self.people.professionals
-        counter.subscribe(foundation, "acomea-italian-gems/F2", 1_000_000)
-        counter.subscribe(pension_fund, "zenit-obbligazionario/I", 400_000)
-        counter.subscribe(pension_fund, "symphonia-financial-bond/P", 250_000)
-        counter.subscribe(manager, "symphonia-trend-globale/I", 300_000)
+        counter = self.counter
         for account in self.people.coded:
             counter.subscribe(account, BONDS, 12_000)
         for key in PIR * 3:

@@ -43,7 +43,8 @@ window.addEventListener("load", () => {
 });
 
 document.addEventListener("keydown", (event) => {
-  const search = document.getElementById("desk-search");
+  // A list has a search box of its own, which Unfold gives this key to.
+  const search = !document.getElementById("searchbar") && document.getElementById("desk-search");
   if (event.key === "/" && search && !isTyping()) {
     event.preventDefault();
     search.focus();

@@ -1,0 +1,113 @@
+"""Every admin URL, for every role, and for another company's staff."""
+
+import pytest
+from django.urls import URLResolver, reverse
+
+from desk.site import site
+from tests.desk.world import SECRET_WORDS
+
+ROLES = {"O": "operator", "S": "supervisor", "R": "auditor", "A": "administrator"}
+ALL = "OSRA"
+READ = {"changelist": ALL, "change": ALL}
+
+ACCESS = {
+    "": dict.fromkeys(
+        [
+            *("index", "search", "calendar", "report_dealing", "report_register", "report_fees"),
+            *("password_change", "password_change_done", "second_factor", "jsi18n", "autocomplete"),
+        ],
+        ALL,
+    ),
+    "core_approval": READ | {"approve": "S", "reject": "S", "withdraw": "OSA"},
+    "core_auditentry": {"changelist": "SRA", "change": "SRA"},
+    "core_user": {"changelist": "RA", "change": "RA"}
+    | dict.fromkeys(["add", "edit", "password", "reset-second-factor"], "A"),
+    "funds_closure": READ | {"add": "SA"},
+    "funds_company": READ | {"edit": "A"},
+    "funds_fund": READ | {"navs": "OS", "close": "OS", "edit": "A"},
+    "funds_fundday": READ,
+    "funds_governmentbondshare": READ | {"add": "OS", "edit": "OS"},
+    "funds_nav": READ | {"import": "OS"},
+    "funds_rulebookversion": READ | {"add": "SA", "submit": "SA"},
+    "funds_shareclass": READ,
+    "investors_account": READ | {"add": "OS", "iban": "OS", "letters": "OS", "statement": ALL},
+    "investors_distributor": READ | {"add": "SA", "edit": "SA"},
+    "investors_investor": READ | {"add": "OS", "edit": "OS", "pir": "OS"},
+    "letters_letter": READ | {"pdf": ALL, "send": "OS", "print": "OS"},
+    "orders_holding": READ,
+    "orders_movement": READ,
+    "orders_order": READ
+    | dict.fromkeys(
+        ["subscribe", "redeem", "switch", "payment", "release", "cancel", "reverse"], "OS"
+    ),
+    "plans_plan": READ
+    | dict.fromkeys(
+        [
+            *("instalments", "free", "programmed_redemption", "programmed_switch", "performance"),
+            *("pay", "transfer", "amend", "skip", "suspend", "resume", "go-on", "revoke"),
+            *("beneficiary", "revoke-beneficiary"),
+        ],
+        "OS",
+    ),
+}
+TABLE = {
+    "_".join(filter(None, [model, view])): roles
+    for model, views in ACCESS.items()
+    for view, roles in views.items()
+}
+FOR_ANYONE = {"login", "logout"}
+SHARED_BY_ALL_COMPANIES = {"funds_closure_change"}
+QUERIES = {
+    "autocomplete": "?app_label=orders&model_name=holding&field_name=account",
+    "search": "?q=anna",
+}
+
+
+def patterns(urls):
+    for url in urls:
+        yield from patterns(url.url_patterns) if isinstance(url, URLResolver) else [url]
+
+
+ROUTES = {url.name: "pk" in url.pattern.converters for url in patterns(site.get_urls())}
+
+
+def address(name, world):
+    arguments = [getattr(world, name.split("_")[1]).pk] if ROUTES[name] else []
+    return reverse(f"admin:{name}", args=arguments) + QUERIES.get(name, "")
+
+
+def test_the_table_has_every_admin_url():
+    assert ROUTES.keys() == TABLE.keys() | FOR_ANYONE
+
+
+@pytest.mark.parametrize("letter", ROLES, ids=ROLES.values())
+@pytest.mark.parametrize("language", ["en", "it"])
+def test_a_role_reaches_what_the_table_says_and_nothing_else(world, as_, letter, language):
+    browser = as_(ROLES[letter])
+    for name, roles in TABLE.items():
+        url = address(name, world)
+        response = browser.get(url, headers={"accept-language": language})
+        assert response.status_code == (200 if letter in roles else 403), name
+        if letter not in roles:
+            assert browser.post(url).status_code == 403, name
+
+
+@pytest.mark.parametrize("letter", ROLES, ids=ROLES.values())
+def test_another_companys_staff_see_nothing_of_this_one(world, as_, letter):
+    browser = as_(ROLES[letter], "symphonia")
+    for name in TABLE.keys() - SHARED_BY_ALL_COMPANIES:
+        for response in (browser.get(address(name, world)), browser.post(address(name, world))):
+            if ROUTES[name]:
+                assert response.status_code in (403, 404), name
+            assert [word for word in SECRET_WORDS if word in response.content.decode()] == [], name
+
+
+def test_the_companys_own_staff_do_see_it(world, as_):
+    browser = as_("auditor", "zenit")
+    for name in ("search", "autocomplete", "report_register", "orders_order_changelist"):
+        assert "Segretissimi" in browser.get(address(name, world)).content.decode(), name
+
+
+def test_nothing_is_served_without_logging_in(world, client):
+    for name in TABLE:
+        assert client.get(address(name, world)).url.startswith(reverse("admin:login")), name

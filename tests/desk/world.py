@@ -1,0 +1,51 @@
+"""One record of every kind, all of one company, for the tests of the screens."""
+
+from decimal import Decimal
+
+from core import audit
+from core.models import Approval, AuditEntry
+from funds.models import FundDay, GovernmentBondShare, Nav
+from investors.models import Distributor
+from letters.models import Letter
+from tests.office import MEGA, PIR, SHORT, TREND, day
+from valuation.closures import add_closure
+
+SECRET_WORDS = ("Segretissimi", "Zenit", "zenit", "Megatrend", "Banca Riservata")
+
+
+def build_world(office):
+    fund = office.fund(MEGA)
+    office.cls(TREND)
+    distributor = Distributor.objects.create(code="riservata", name="Banca Riservata")
+    distributor.companies.add(fund.company)
+    with audit.acting_as(office.maker):
+        account = office.account(name="Segretissimi D'Alò", distributor=distributor)
+    audit_entry = AuditEntry.objects.first()
+    order = office.subscribe(account, SHORT, 10_005)
+    office.subscribe(account, PIR, 1_000)
+    plan = office.pac(account)
+    office.close("2025-03-03", {MEGA: 10, SHORT: 10, PIR: 10})
+    office.post_letters()
+    office.at("2025-03-04").subscribe(account, MEGA, 150_000, by=office.maker)
+    share = {"fund": fund, "half_year_start": day("2025-01-01"), "percent": Decimal(10)}
+    return {
+        "account": account,
+        "approval": Approval.objects.get(status="waiting"),
+        "auditentry": audit_entry,
+        "closure": add_closure(day("2025-12-22"), "Chiusura", office.now),
+        "company": fund.company,
+        "distributor": distributor,
+        "fund": fund,
+        "fundday": FundDay.objects.first(),
+        "governmentbondshare": GovernmentBondShare.objects.create(**share),
+        "holding": order.holding,
+        "investor": account.holder,
+        "letter": Letter.objects.first(),
+        "movement": order.movements.get(),
+        "nav": Nav.objects.first(),
+        "order": order,
+        "plan": plan,
+        "rulebookversion": fund.company.versions.get(),
+        "shareclass": office.cls(MEGA),
+        "user": office.user("zenit-clerk", "operator", "zenit"),
+    }
