@@ -7,7 +7,7 @@ from datetime import datetime
 from django.db import connection, models
 
 from core.models import AuditEntry, User
-from core.triggers import ACTOR_SETTING
+from core.triggers import ACTOR_SETTING, CALLER_SETTING
 
 
 @contextmanager
@@ -26,14 +26,25 @@ def _set_actor(actor: str) -> None:
         cursor.execute("SELECT set_config(%s, %s, false)", [ACTOR_SETTING, actor])
 
 
+def name_the_caller(caller: str) -> None:
+    """Until the end of the transaction."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT set_config(%s, %s, true)", [CALLER_SETTING, caller])
+
+
 def record_download(
-    user: User, file_name: str, now: datetime, about: Iterable[models.Model] = ()
+    user: User | None,
+    file_name: str,
+    now: datetime,
+    about: Iterable[models.Model] = (),
+    caller: str = "",
 ) -> None:
     rows = [(record._meta.db_table, record.pk) for record in about] or [("", None)]
     AuditEntry.objects.bulk_create(
         AuditEntry(
             at=now,
             actor=user,
+            caller=caller,
             action=AuditEntry.Action.DOWNLOAD,
             table_name=table,
             row_id=row_id,

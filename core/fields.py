@@ -24,6 +24,16 @@ def nav_field(label: Any) -> DecimalColumn:
     return models.DecimalField(label, max_digits=12, decimal_places=3)
 
 
+def unique_sender_reference(model_name: str) -> models.UniqueConstraint:
+    """A distributor uses each of its references once. So does the company for direct clients."""
+    return models.UniqueConstraint(
+        fields=["external_reference", "distributor"],
+        condition=~models.Q(external_reference=""),
+        nulls_distinct=False,
+        name=f"{model_name}_reference_used_once",
+    )
+
+
 def rate_field(label: Any) -> DecimalColumn:
     """A fraction: 0.02 is 2%."""
     return models.DecimalField(label, max_digits=9, decimal_places=8, default=ZERO)

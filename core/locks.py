@@ -17,6 +17,8 @@ class Scope(IntEnum):
     FUND_CLOSE = 2
     RULEBOOKS = 3
     DEMO = 4
+    EVENT_FEED = 5
+    IMPORT_JOB = 6
 
 
 def lock(scope: Scope, ids: Iterable[int] = (0,), *, shared: bool = False) -> None:

@@ -63,6 +63,28 @@ class OutboxEntry(models.Model):
         return f"{self.topic} {self.subject_id}"
 
 
+class Event(models.Model):
+    """A change of status for a distributor's feed, written by `triggers.reported`.
+
+    Ids are handed out before commit, so a reader following them could step over a slow
+    transaction. The `position` is given afterwards, to committed rows alone.
+    """
+
+    distributor_id = models.BigIntegerField()
+    share_class_id = models.BigIntegerField()
+    kind = models.CharField(max_length=10)
+    subject_id = models.BigIntegerField()
+    status = models.CharField(max_length=20)
+    at = models.DateTimeField()
+    position = models.BigIntegerField(null=True)
+
+    class Meta:
+        indexes = (models.Index(fields=["distributor_id", "position", "id"], name="event_feed"),)
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.subject_id} {self.status}"
+
+
 class Approval(models.Model):
     """A request by one person that takes effect only when another approves it."""
 
@@ -130,6 +152,7 @@ class AuditEntry(models.Model):
     actor = models.ForeignKey(
         User, models.PROTECT, null=True, related_name="+", verbose_name=_("who")
     )
+    caller = models.CharField(max_length=40, blank=True)  # a distributor and its API key
     action = models.CharField(_("action"), max_length=10, choices=Action)
     table_name = models.CharField(max_length=63)
     row_id = models.BigIntegerField(null=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pgtrigger
 
-ACTOR_SETTING = "sgr.actor"
+ACTOR_SETTING, CALLER_SETTING = "sgr.actor", "sgr.caller"
 _ACTOR = f"NULLIF(current_setting('{ACTOR_SETTING}', true), '')"
 
 
@@ -49,9 +49,10 @@ def audited(
         operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete,
         condition=pgtrigger.Condition(f"{_ACTOR} IS NOT NULL") if staff_only else None,
         func=f"""
-            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)
-            SELECT clock_timestamp(), {_ACTOR}::bigint, lower(TG_OP), TG_TABLE_NAME,
-                   COALESCE(NEW.id, OLD.id),
+            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)
+            SELECT clock_timestamp(), {_ACTOR}::bigint,
+                   COALESCE(current_setting('{CALLER_SETTING}', true), ''),
+                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),
                    jsonb_object_agg(key, CASE WHEN key = ANY('{{{masked}}}')
                        THEN '["***", "***"]'::jsonb
                        ELSE jsonb_build_array(was.value, now.value) END)
@@ -59,6 +60,35 @@ def audited(
             FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)
             WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{{{ignored}}}')
             HAVING count(*) > 0;
+            RETURN NULL;
+        """,
+    )
+
+
+def reported(kind: str) -> tuple[pgtrigger.Trigger, pgtrigger.Trigger]:
+    """Put each status that a distributor's record takes on that distributor's feed."""
+    is_theirs = "NEW.distributor_id IS NOT NULL"
+    return (
+        reported_when(kind, is_theirs, "NEW.status", pgtrigger.Insert),
+        reported_when(kind, f"{is_theirs} AND OLD.status <> NEW.status", "NEW.status"),
+    )
+
+
+def reported_when(
+    kind: str, condition: str, status: str, operation: Any = pgtrigger.Update
+) -> pgtrigger.Trigger:
+    return pgtrigger.Trigger(
+        name=f"reported_on_{str(operation).lower()}",
+        when=pgtrigger.After,
+        operation=operation,
+        condition=pgtrigger.Condition(f"({condition})"),
+        func=f"""
+            INSERT INTO core_event (distributor_id, share_class_id, kind, subject_id, status, at)
+            SELECT account.distributor_id, holding.share_class_id, '{kind}', NEW.id, {status},
+                   clock_timestamp()
+            FROM orders_holding holding
+            JOIN investors_account account ON account.id = holding.account_id
+            WHERE holding.id = NEW.holding_id AND account.distributor_id IS NOT NULL;
             RETURN NULL;
         """,
     )

@@ -15,6 +15,7 @@ Change = tuple[str, object, object]  # an untranslated label, the value before, 
 
 _READERS: dict[str, Any] = {
     "int": int,
+    "bool": "True".__eq__,
     "Decimal": Decimal,
     "date": date.fromisoformat,
     "datetime": datetime.fromisoformat,

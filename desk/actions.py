@@ -71,7 +71,7 @@ class Action(Generic[Record]):
         return None
 
     def respond(self, context: dict[str, Any], back_url: str) -> HttpResponse:
-        request = self.request
+        request, self.context = self.request, context
         submitted = (request.POST, request.FILES) if request.method == "POST" else ()
         form = self.form_class(*submitted, user=self.user, **self.form_options())
         form.now = self.now

@@ -10,11 +10,12 @@ from functools import partial
 from operator import attrgetter
 from typing import Any, ClassVar, Generic, TypeVar
 
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model, Q, QuerySet
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils.html import format_html
@@ -22,12 +23,16 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin
 
+from core import wording
+from desk import downloads
 from desk.actions import Action
 from desk.panels import Link, Panel, list_url, status_badge, url_of
 from desk.scope import staff_member, visible
 from desk.templatetags.desk import cell
 from desk.trail import approval_notes, audit_panel
+from exchange.exports import FORMATS
 from funds.models import Fund
+from rulebook.refusals import Refusal
 
 Record = TypeVar("Record", bound=Model)
 
@@ -82,6 +87,10 @@ class DeskAdmin(ModelAdmin, Generic[Record]):  # type: ignore[misc]
     def record_links(self, request: HttpRequest, record: Record) -> Sequence[Link]:
         return []
 
+    def is_changing(self, record: Record) -> bool:
+        """Whether its page should reload by itself."""
+        return False
+
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 
@@ -112,6 +121,10 @@ class DeskAdmin(ModelAdmin, Generic[Record]):  # type: ignore[misc]
             self.route("", "changelist", self.changelist_view),
             self.route("<int:pk>/change/", "change", self.record_view),
             *(
+                self.route(f"{name}/", name, partial(self.export_view, name))
+                for name in (FORMATS if self.model in downloads.KINDS else ())
+            ),
+            *(
                 self.route(f"{action.slug}/", action.slug, partial(self.action_view, action))
                 for action in self.list_actions
             ),
@@ -123,8 +136,8 @@ class DeskAdmin(ModelAdmin, Generic[Record]):  # type: ignore[misc]
             ),
         ]
 
-    def route(self, pattern: str, name: str, view: Callable[..., HttpResponse]) -> URLPattern:
-        def call(request: HttpRequest, **arguments: Any) -> HttpResponse:
+    def route(self, pattern: str, name: str, view: Callable[..., HttpResponseBase]) -> URLPattern:
+        def call(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
             if not self.has_view_permission(request):
                 raise PermissionDenied
             return view(request, **arguments)
@@ -139,9 +152,23 @@ class DeskAdmin(ModelAdmin, Generic[Record]):  # type: ignore[misc]
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         actions = (action(request, None) for action in self.list_actions)
         buttons = [(a, list_url(self.model, a.slug)) for a in actions if a.is_permitted()]
-        context = {"buttons": buttons, "title": capfirst(self.opts.verbose_name_plural)}
+        context = {
+            "buttons": buttons,
+            "file_links": downloads.file_links(request, self.model),
+            "title": capfirst(self.opts.verbose_name_plural),
+        }
         response: HttpResponse = super().changelist_view(request, context)
         return response
+
+    def export_view(self, file_format: str, request: HttpRequest) -> HttpResponseBase:
+        try:
+            records = self.get_changelist_instance(request).queryset
+            return downloads.export_response(request, records, file_format)
+        except IncorrectLookupParameters:
+            return redirect(list_url(self.model))
+        except Refusal as refusal:
+            messages.error(request, wording.sentence(refusal))
+            return redirect(list_url(self.model, query=request.GET.urlencode()))
 
     def record_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         record, user = self.find(request, pk), staff_member(request)
@@ -153,6 +180,7 @@ class DeskAdmin(ModelAdmin, Generic[Record]):  # type: ignore[misc]
                 if action.is_permitted() and action.is_available()
             ],
             "links": self.record_links(request, record),
+            "refresh": self.is_changing(record),
             "panels": [
                 *approval_notes(record, user),
                 *self.panels(request, record),

@@ -19,7 +19,8 @@ def refuse_large_bodies(view: View) -> View:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         length = request.headers.get("Content-Length", "")
-        if length.isdigit() and int(length) > reading.MAX_BYTES + _FORM_OVERHEAD_BYTES:
+        is_large = length.isdigit() and int(length) > reading.MAX_BYTES + _FORM_OVERHEAD_BYTES
+        if is_large and not request.path.startswith("/api/"):  # which has a lower limit
             context = {"message": wording.sentence(reading.too_large())}
             return render(request, "desk/message.html", context, status=413)
         return view(request)

@@ -6,8 +6,10 @@ from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from api.models import ApiKey
 from core.models import Approval, AuditEntry, User
 from desk.panels import list_url
+from exchange.models import ImportJob
 from funds import models as funds
 from investors.models import Account, Distributor, Investor
 from letters.models import Letter
@@ -32,7 +34,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         page(_("Today"), "today", reverse("admin:index")),
         *lists((Approval, "approval"), (Order, "receipt_long"), (Plan, "event_repeat")),
         page(_("Calendar"), "calendar_month", reverse("admin:calendar")),
-        *lists((funds.Nav, "monitoring"), (Letter, "mail")),
+        *lists((funds.Nav, "monitoring"), (Letter, "mail"), (ImportJob, "upload_file")),
     ]
     register = lists(
         (Investor, "person"),
@@ -55,6 +57,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         (funds.Company, "domain"),
         (funds.RulebookVersion, "gavel"),
         (Distributor, "storefront"),
+        (ApiKey, "key"),
         (funds.Closure, "event_busy"),
         (User, "badge"),
         (AuditEntry, "history"),

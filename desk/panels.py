@@ -15,10 +15,19 @@ from orders.explanation import Step
 Tone = Literal["good", "busy", "warning", "bad", "plain"]
 
 _TONES: dict[Tone, set[str]] = {
-    "good": {"executed", "active", "published", "approved", "sent", "printed", "final"},
-    "busy": {"pending", "to_render", "to_send", "to_print", "sealed", "dealt"},
-    "warning": {"awaiting_payment", "held", "suspended", "to_confirm", "waiting"},
-    "bad": {"rejected", "failed"},
+    "good": {"executed", "active", "published", "approved", "sent", "printed", "final", "imported"},
+    "busy": {
+        "pending",
+        "to_render",
+        "to_send",
+        "to_print",
+        "sealed",
+        "dealt",
+        "checking",
+        "importing",
+    },
+    "warning": {"awaiting_payment", "held", "suspended", "to_confirm", "waiting", "checked"},
+    "bad": {"rejected", "failed", "refused"},
 }
 
 

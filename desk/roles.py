@@ -22,6 +22,7 @@ _BOOKS = {
     "orders": ["order", "holding", "movement"],
     "plans": ["plan"],
     "letters": ["letter"],
+    "exchange": ["importjob"],
 }
 _READER = {f"{app}.view_{model}" for app, models in _BOOKS.items() for model in models}
 _OPERATOR = _READER | {
@@ -40,6 +41,7 @@ _OPERATOR = _READER | {
     "plans.add_plan",
     "plans.amend_plan",
     "letters.deliver_letter",
+    "exchange.add_importjob",
 }
 _SET_UP = {
     "core.withdraw_approval",
@@ -47,13 +49,17 @@ _SET_UP = {
     "funds.add_closure",
     "investors.add_distributor",
     "investors.change_distributor",
+    "api.view_apikey",
+    "api.change_apikey",
 }
 
-# An administrator makes the logins, and so neither deals nor approves.
+# An administrator makes the logins, and so neither deals, approves nor issues keys.
 PERMISSIONS: dict[str, set[str]] = {
     Role.OPERATOR: _OPERATOR,
-    Role.SUPERVISOR: _OPERATOR | _SET_UP | {"core.decide_approval", "core.view_auditentry"},
-    Role.AUDITOR: _READER | {"core.view_auditentry", "core.view_user"},
+    Role.SUPERVISOR: _OPERATOR
+    | _SET_UP
+    | {"core.decide_approval", "core.view_auditentry", "api.add_apikey"},
+    Role.AUDITOR: _READER | {"core.view_auditentry", "core.view_user", "api.view_apikey"},
     Role.ADMINISTRATOR: _READER
     | _SET_UP
     | {

@@ -3,30 +3,20 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from django.db.models import Exists, Model, OuterRef, Q, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.http import HttpRequest
 
+from api.models import ApiKey
 from core.models import Approval, AuditEntry, User
+from exchange.models import ImportJob
 from funds import models as funds
-from investors.models import Account, Distributor, Investor, JointHolder
+from investors.models import Account, Distributor, Investor
+from investors.visibility import accounts_of, distributors_of, investors_of
 from letters.models import Letter
 from orders.models import Holding, Movement, Order, PirEntry
 from plans.models import Plan
 
 Record = TypeVar("Record", bound=Model)
-
-
-def _accounts(key: str) -> Q:
-    """An account is shared between companies. Each sees it once it has something of theirs."""
-    holdings = Holding.objects.filter(account=OuterRef("pk"), share_class__fund__company__key=key)
-    return Q(company__key=key) | Q(Exists(holdings))
-
-
-def _investors(key: str) -> Q:
-    accounts = Account.objects.filter(_accounts(key))
-    joint = JointHolder.objects.filter(investor=OuterRef("pk"), account__in=accounts)
-    holds_or_signs = Q(holder=OuterRef("pk")) | Q(holder__signer=OuterRef("pk"))
-    return Q(company__key=key) | Q(Exists(accounts.filter(holds_or_signs))) | Q(Exists(joint))
 
 
 def _by(path: str) -> Callable[[str], Q]:
@@ -35,12 +25,14 @@ def _by(path: str) -> Callable[[str], Q]:
 
 # A model that is missing here cannot be shown at all.
 _OF_COMPANY: dict[type[Model], Callable[[str], Q]] = {
-    Account: _accounts,
-    Investor: _investors,
+    Account: accounts_of,
+    Investor: investors_of,
     Approval: _by("company_key"),
     AuditEntry: _by("actor__company_key"),
     User: _by("company_key"),
-    Distributor: _by("companies__key"),
+    Distributor: distributors_of,
+    ApiKey: lambda key: Q(pk__in=[]),  # a key reaches every company of its agreement
+    ImportJob: _by("by__company_key"),
     Holding: _by("share_class__fund__company__key"),
     Movement: _by("share_class__fund__company__key"),
     Order: _by("fund__company__key"),

@@ -44,7 +44,7 @@ def audit_panel(record: Model, user: User) -> Table:
 
 def who(entry: AuditEntry, user: User) -> str:
     if entry.actor is None:
-        return _("System")
+        return f"API {entry.caller}" if entry.caller else _("System")
     is_stranger = entry.actor.company_key and not user.works_for(entry.actor.company_key)
     return _("Another company's staff") if is_stranger else entry.actor.username
 

@@ -70,7 +70,10 @@ class _Batch:
         self.moves: list[tuple[Nav, Decimal]] = []
         class_ids = {entry.share_class.pk for entry in entries}
         first = min((entry.date for entry in entries), default=date.max)
-        known = Nav.objects.filter(share_class__in=class_ids, date__gte=first).order_by("date")
+        last = max((entry.date for entry in entries), default=date.max)
+        known = Nav.objects.filter(share_class__in=class_ids, date__range=(first, last)).order_by(
+            "date"
+        )
         self.known = {(nav.share_class_id, nav.date): nav for nav in known}
         self.series: dict[int, list[tuple[date, Decimal]]] = defaultdict(list)
         for nav in (*last_navs(class_ids, before=first).values(), *known):

@@ -8,8 +8,9 @@ from django.db import transaction
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
-from core import approvals
+from core import approvals, bulk
 from core.models import Approval, User
+from core.references import refusing_duplicates
 from investors.identifiers import check_iban, compact
 from investors.models import Account, Investor, JointHolder
 from rulebook.refusals import Code, Refusal
@@ -19,14 +20,30 @@ from rulebook.vocabulary import Letters
 @transaction.atomic
 def open_account(account: Account, today: date, joint_holders: Sequence[Investor] = ()) -> Account:
     """The holders are fixed from here on: a change of holder is a transfer of ownership."""
-    account.opened_date, account.iban = today, compact(account.iban)
-    account.full_clean()
-    check_account(account, joint_holders, today)
-    account.save()
-    JointHolder.objects.bulk_create(
-        JointHolder(account=account, investor=investor) for investor in set(joint_holders)
-    )
+    tidy_and_check_account(account, joint_holders, today)
+    with refusing_duplicates():
+        save_accounts([(account, joint_holders)])
     return account
+
+
+def tidy_and_check_account(
+    account: Account, joint_holders: Sequence[Investor], today: date
+) -> None:
+    account.opened_date, account.iban = today, compact(account.iban)
+    account.clean_fields(exclude=["holder", "distributor", "company"])
+    check_account(account, joint_holders, today)
+
+
+def save_accounts(accounts: Sequence[tuple[Account, Sequence[Investor]]]) -> None:
+    """Each with its joint holders."""
+    bulk.insert([account for account, _joint in accounts])
+    bulk.insert(
+        [
+            JointHolder(account=account, investor=investor)
+            for account, joint_holders in accounts
+            for investor in dict.fromkeys(joint_holders)
+        ]
+    )
 
 
 @transaction.atomic

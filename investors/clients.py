@@ -5,16 +5,20 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from investors.models import Account, Distributor, Investor, JointHolder
+from django.db.models import Q, QuerySet
+
+from investors.models import Account, Distributor, Investor, JointHolder, person_key
 from rulebook.vocabulary import Category, Client, InvestorKind, Letters
 
-_EVERY_HOLDER = ("barred", "tax_status", "document_expiry_date", "name")
+_EVERY_HOLDER = ("barred", "tax_status", "document_expiry_date", "name", "codice_fiscale")
 _FIRST_HOLDER = ("id", "kind", "category", "letters", "resident", "group_staff", *_EVERY_HOLDER)
 
 
 @dataclass(frozen=True, slots=True)
 class AccountProfile:
     holder_id: int
+    person: str  # the same for every record of the first holder
+    distributor_id: int | None
     client: Client
 
 
@@ -26,10 +30,18 @@ def load_profiles(account_ids: Collection[int]) -> dict[int, AccountProfile]:
     ):
         joint[account_id].append(dict(zip(_EVERY_HOLDER, values, strict=True)))
     accounts = Account.objects.filter(pk__in=account_ids).order_by()
+    rows = accounts.values_list(
+        "pk",
+        "letters",
+        "distributor",
+        "distributor__arrangement",
+        *(f"holder__{name}" for name in _FIRST_HOLDER),
+    )
+    barred = set(Investor.objects.filter(barred=True).values_list("codice_fiscale", flat=True)) - {
+        ""
+    }
     profiles = {}
-    for account_id, letters, arrangement, *values in accounts.values_list(
-        "pk", "letters", "distributor__arrangement", *(f"holder__{name}" for name in _FIRST_HOLDER)
-    ):
+    for account_id, letters, distributor_id, arrangement, *values in rows:
         first = dict(zip(_FIRST_HOLDER, values, strict=True))
         holders = [first, *joint.get(account_id, ())]
         expiries = [each["document_expiry_date"] for each in holders]
@@ -39,12 +51,20 @@ def load_profiles(account_ids: Collection[int]) -> dict[int, AccountProfile]:
             letters=Letters(letters or first["letters"]),
             resident=first["resident"],
             staff=first["group_staff"],
-            barred=any(each["barred"] for each in holders),
+            barred=any(each["barred"] or each["codice_fiscale"] in barred for each in holders),
             joint=len(holders) > 1,
             coded=not all(each["name"] for each in holders),
             nominee=arrangement == Distributor.Arrangement.NOMINEE,
             tax_exempt=all(each["tax_status"] == Investor.TaxStatus.EXEMPT for each in holders),
             document_expiry_date=min(filter(None, expiries), default=None),
         )
-        profiles[account_id] = AccountProfile(first["id"], client)
+        person = person_key(first["id"], first["codice_fiscale"])
+        profiles[account_id] = AccountProfile(first["id"], person, distributor_id, client)
     return profiles
+
+
+def records_of(people: Collection[str]) -> QuerySet[Investor]:
+    """Every record of these people, whoever keeps it."""
+    ids = [int(key[1:]) for key in people if key.startswith("#")]
+    by_code = Q(codice_fiscale__in=people) & ~Q(codice_fiscale="")
+    return Investor.objects.filter(by_code | Q(pk__in=ids)).order_by("pk")

@@ -8,12 +8,17 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from core import labels, triggers
-from funds.models import Company
+from core.fields import unique_sender_reference
+from funds.models import Company, ShareClass
 from investors import identifiers
 from rulebook.calendar import add_years
 from rulebook.vocabulary import Category, InvestorKind, Letters
 
 AGE_OF_MAJORITY = 18
+
+
+def person_key(investor_id: int, codice_fiscale: str) -> str:
+    return codice_fiscale or f"#{investor_id}"
 
 
 class Addressed(models.Model):
@@ -55,7 +60,12 @@ class Distributor(Addressed):
     arrangement = models.CharField(
         _("arrangement"), max_length=10, choices=Arrangement, default=Arrangement.PLACEMENT
     )
-    companies = models.ManyToManyField(Company, related_name="+", verbose_name=_("companies"))
+    classes: "models.ManyToManyField[ShareClass, Agreement]" = models.ManyToManyField(
+        ShareClass,
+        through="Agreement",
+        related_name="+",
+        verbose_name=_("classes of its agreement"),
+    )
 
     class Meta:
         verbose_name = _("distributor")
@@ -67,7 +77,29 @@ class Distributor(Addressed):
         return self.name
 
 
+class Agreement(models.Model):
+    """A class that a distributor may see and deal in."""
+
+    distributor = models.ForeignKey(Distributor, models.PROTECT, related_name="agreements")
+    share_class = models.ForeignKey(ShareClass, models.PROTECT, related_name="+")
+
+    class Meta:
+        verbose_name = _("agreement")
+        constraints = (
+            models.UniqueConstraint(fields=["distributor", "share_class"], name="agreed_once"),
+        )
+        triggers = (triggers.audited(),)
+
+    def __str__(self) -> str:
+        return f"{self.distributor}: {self.share_class}"
+
+
 class Investor(Addressed):
+    """A distributor keeps its own record of a client, so that none learns of another's.
+
+    Records with one codice fiscale are one person: they share their PIR room, and a bar.
+    """
+
     class TaxStatus(models.TextChoices):
         WITHHELD = "withheld", _("Tax is withheld")
         EXEMPT = "exempt", _("Exempt")
@@ -137,6 +169,14 @@ class Investor(Addressed):
         verbose_name=_("registered for"),
         help_text=_("Staff limited to this company see the record before it has any holding."),
     )
+    kept_by = models.ForeignKey(
+        Distributor,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("registered by the distributor"),
+    )
     search_text = models.TextField(editable=False)
 
     class Meta:
@@ -145,11 +185,15 @@ class Investor(Addressed):
         ordering = ("name", "given_name", "id")
         indexes = (
             models.Index(fields=["name", "given_name", "id"], name="investor_by_name"),
+            models.Index(
+                fields=["codice_fiscale"], condition=Q(barred=True), name="investor_barred"
+            ),
             GinIndex(fields=["search_text"], opclasses=["gin_trgm_ops"], name="investor_search"),
         )
         constraints = (
             models.UniqueConstraint(
-                fields=["codice_fiscale"],
+                fields=["codice_fiscale", "kept_by"],
+                nulls_distinct=False,
                 condition=~Q(codice_fiscale=""),
                 name="codice_fiscale_is_unique",
                 violation_error_message=_("An investor with this codice fiscale already exists."),
@@ -166,10 +210,17 @@ class Investor(Addressed):
         return f"{self.given_name} {self.name}".strip() or self.client_code
 
     def save(self, *args: Any, **kwargs: Any) -> None:
+        self.set_search_text()
+        super().save(*args, **kwargs)
+
+    def set_search_text(self) -> None:
         self.search_text = identifiers.searchable(
             f"{self} {self.codice_fiscale} {self.partita_iva} {self.client_code}"
         )
-        super().save(*args, **kwargs)
+
+    @property
+    def person(self) -> str:
+        return person_key(self.pk, self.codice_fiscale)
 
     @property
     def is_coded(self) -> bool:
@@ -225,11 +276,13 @@ class Account(models.Model):
         verbose_name=_("registered for"),
     )
     opened_date = models.DateField(_("opened on"))
+    external_reference = models.CharField(_("sender's reference"), max_length=70, blank=True)
 
     class Meta:
         verbose_name = _("account")
         verbose_name_plural = _("accounts")
         ordering = ("-id",)
+        constraints = (unique_sender_reference("account"),)
         triggers = (triggers.audited(),)
 
     def __str__(self) -> str:

@@ -19,12 +19,18 @@ Problems = Iterator[tuple[str, str]]
 
 @transaction.atomic
 def save_investor(investor: Investor, today: date) -> Investor:
-    investor.codice_fiscale = compact(investor.codice_fiscale)
-    investor.partita_iva = compact(investor.partita_iva).removeprefix("IT")
-    investor.full_clean(exclude=["search_text"])
-    check_investor(investor, today)
+    tidy_and_check(investor, today)
+    investor.validate_constraints()
     investor.save()
     return investor
+
+
+def tidy_and_check(investor: Investor, today: date) -> None:
+    """Every rule that needs no query."""
+    investor.codice_fiscale = compact(investor.codice_fiscale)
+    investor.partita_iva = compact(investor.partita_iva).removeprefix("IT")
+    investor.clean_fields(exclude=["search_text", "signer", "coded_by", "company", "kept_by"])
+    check_investor(investor, today)
 
 
 def check_investor(investor: Investor, today: date) -> None:
@@ -88,5 +94,5 @@ def _signer(investor: Investor, today: date) -> Problems:
             yield "signer", _("A minor needs an adult who signs for them.")
     elif signer.kind != InvestorKind.PERSON or signer.is_coded or signer.is_minor_on(today):
         yield "signer", _("The signer must be an adult, known by name.")
-    elif signer.pk == investor.pk:
+    elif signer.pk and signer.pk == investor.pk:
         yield "signer", _("Nobody signs for themselves.")

@@ -32,6 +32,7 @@ MOVEMENTS: dict[str, str] = {
     Movement.Kind.SWITCH_OUT: "Passaggio in uscita",
     Movement.Kind.SWITCH_IN: "Passaggio in entrata",
     Movement.Kind.REVERSAL: "Storno",
+    Movement.Kind.OPENING: "Saldo iniziale",
 }
 MEANS: dict[str, str] = {
     PaymentMeans.TRANSFER: "Bonifico bancario",

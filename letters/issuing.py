@@ -74,7 +74,7 @@ class _Writer:
         return self._address(letter, body, plan_entry.plan.holding)
 
     def _address(self, letter: Letter, body: Body, holding: Holding) -> Letter:
-        account = holding.account
+        account, letter.holding = holding.account, holding
         letter.company_id = self.catalogue.classes[holding.share_class_id].fund.company_id
         book = self.catalogue.version(letter.company_id, letter.date).book
         letter.account, letter.subject, letter.next_attempt_at = account, body.subject, self.now

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from core import triggers
 from funds.models import Company
 from investors.models import Account
-from orders.models import Order
+from orders.models import Holding, Order
 from plans.models import Plan
 
 
@@ -33,6 +33,7 @@ class Letter(models.Model):
     account = models.ForeignKey(
         Account, models.PROTECT, related_name="letters_issued", verbose_name=_("account")
     )
+    holding = models.ForeignKey(Holding, models.PROTECT, related_name="+", db_index=False)
     order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="letters")
     plan = models.ForeignKey(Plan, models.PROTECT, null=True, related_name="letters")
     date = models.DateField(_("date"))
@@ -67,6 +68,7 @@ class Letter(models.Model):
                 " OR OLD.sha256 NOT IN ('', NEW.sha256)"
             ),
             triggers.audited(staff_only=True, ignoring=["content"]),
+            triggers.reported_when("letter", "OLD.sha256 <> NEW.sha256", "'issued'"),
         )
 
     def __str__(self) -> str:

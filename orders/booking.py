@@ -11,7 +11,7 @@ from django.db.models import F
 from core import bulk
 from funds.models import ShareClass
 from orders.models import DailyTotal, Holding, Lot, LotRelief, Movement, Order
-from rulebook.numbers import total
+from rulebook.numbers import NO_UNITS, total
 from rulebook.positions import NewLot, add_to_pools
 from rulebook.purchases import Payment
 from rulebook.sales import Sale
@@ -47,7 +47,7 @@ class Booking:
         return [lot for lot in self._lots[holding.pk].values() if lot.units_left]
 
     def buy(self, leg: Leg, payment: Payment, lots: Sequence[NewLot]) -> None:
-        movement = self._move(leg, payment.units_at(leg.nav), payment)
+        movement = self._move(leg, sum((lot.units for lot in lots), NO_UNITS), payment)
         movement.entry_fee, movement.entry_rate = payment.entry_fee, payment.entry_rate
         leg.holding.set_pools(add_to_pools(leg.holding.pools, lots, leg.is_pir))
         self._new_lots.extend(

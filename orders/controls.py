@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from core import approvals
-from core.models import Approval
+from core.models import Approval, User
 from core.wording import Change
 from orders import outcomes, pir
 from orders.checks import check_and_accept
@@ -19,9 +20,9 @@ from rulebook.refusals import Code, Refusal
 
 
 def reason_to_hold(intake: Intake, order: Order) -> Refusal | None:
-    """Why a newly accepted order may not go ahead on one person's word."""
+    """Why a new order may not go ahead on one person's word."""
     catalogue = intake.catalogue
-    if order.status == Order.Status.PENDING and is_priced(order, catalogue):
+    if not order.lacks_its_money and is_priced(order, catalogue):
         return known_nav(order)
     if reference_day(order, catalogue, intake.now).day > order.reference_date:
         return Refusal(
@@ -30,7 +31,7 @@ def reason_to_hold(intake: Intake, order: Order) -> Refusal | None:
             day=order.reference_date,
         )
     threshold = catalogue.funds[order.fund_id].company.approval_threshold
-    if intake.by and intake.estimated_value(order) > threshold:
+    if intake.is_manual and intake.estimated_value(order) > threshold:
         return Refusal(
             Code.INVALID_AMOUNT, "Entered by hand for more than {limit} euro", limit=threshold
         )
@@ -41,21 +42,22 @@ def known_nav(order: Order) -> Refusal:
     return Refusal(Code.TOO_LATE, "The NAV of {day} is already known", day=order.reference_date)
 
 
-def save_or_hold(
-    intake: Intake, order: Order, control: approvals.Control, reason: Refusal | None
-) -> None:
-    if reason:
-        outcomes.mark(order, Order.Status.HELD, reason)
-    intake.save()
-    if reason and intake.by:
+def hold(intake: Intake, order: Order, control: approvals.Control, reason: Refusal) -> None:
+    """For an accepted order. The request is made once the intake has saved it."""
+
+    def ask(by: User) -> None:
         approvals.request(
             control,
             order,
-            intake.by,
+            by,
             intake.now,
             changes=_what_was_asked(order),
             company_key=intake.catalogue.funds[order.fund_id].company.key,
         )
+
+    outcomes.mark(order, Order.Status.HELD, reason)
+    if intake.by:
+        intake.after_saving.append(partial(ask, intake.by))
 
 
 def _what_was_asked(order: Order) -> Iterator[Change]:

@@ -27,6 +27,9 @@ class Step:
 
 
 def explain(movement: Movement, reliefs: Sequence[LotRelief], catalogue: Catalogue) -> list[Step]:
+    if movement.kind == Movement.Kind.OPENING:
+        how = _("Carried over from the earlier register")
+        return [Step(_("Units"), movement.units, how), Step(_("Tax cost"), movement.gross)]
     book = catalogue.book_of_version(movement.rulebook_version_id)
     rules = book.classes[catalogue.classes[movement.share_class_id].key]
     steps = _purchase(movement, rules) if movement.is_purchase else _sale(movement, reliefs, rules)

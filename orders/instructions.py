@@ -1,11 +1,14 @@
 """What an investor asks for, before any rule has been applied to it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 from orders.models import Order
 from rulebook.numbers import ZERO
+from rulebook.refusals import Code, Refusal
 from rulebook.vocabulary import Channel, PaymentMeans, Regime, Service, Tariff
 
 
@@ -34,3 +37,38 @@ class Instruction:
     tariff: Tariff = Tariff.STANDARD
     due_date: date | None = None
     wants_letter: bool = True
+
+
+_AS_GIVEN = (
+    *("amount", "units", "discount", "external_reference", "request_key"),
+    *("value_date", "payment_received_date", "signed_off_premises_date"),
+)
+_WORDS: dict[str, Any] = {
+    "kind": Order.Kind,
+    "regime": Regime,
+    "service": Service,
+    "channel": Channel,
+    "payment_means": PaymentMeans,
+}
+
+
+def instruction_from(values: Mapping[str, Any], **resolved: Any) -> Instruction:
+    """From a form, a file's row or an API call, which name things alike."""
+    given = {name: values[name] for name in _AS_GIVEN if values.get(name) is not None}
+    words = {name: word(values[name]) for name, word in _WORDS.items() if values.get(name)}
+    return Instruction(**given | words | resolved)
+
+
+def check_size_is_stated(instruction: Instruction, *, all_units: bool) -> None:
+    """Selling everything is asked for, and is never the result of a missing figure."""
+    given = [instruction.amount is not None, instruction.units is not None, all_units]
+    if instruction.kind == Order.Kind.SUBSCRIPTION and given != [True, False, False]:
+        raise Refusal(Code.INVALID_AMOUNT, "A subscription is for an amount", field="amount")
+    if sum(given) != 1:
+        raise Refusal(
+            Code.INVALID_AMOUNT,
+            "Give exactly one of an amount, units, or all the units",
+            field="amount",
+        )
+    if instruction.target_class_id and instruction.kind != Order.Kind.SWITCH:
+        raise Refusal(Code.INVALID_INPUT, "Only a switch has a destination", field="target_class")

@@ -5,7 +5,7 @@ transaction ends, so that two orders cannot both count on the same PIR room or t
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
@@ -17,7 +17,6 @@ from funds.catalogue import Catalogue
 from funds.models import Nav, ShareClass
 from funds.navs import last_navs
 from investors.clients import load_profiles
-from investors.models import Account, Investor
 from orders import pir
 from orders.instructions import Instruction
 from orders.models import Holding, Order, PirEntry, SwitchLock
@@ -34,13 +33,6 @@ def company_of_class(share_class_id: int) -> int:
     return ShareClass.objects.values_list("fund__company", flat=True).get(pk=share_class_id)
 
 
-def lock_holders(account_ids: Collection[int]) -> None:
-    """PIR room is a person's, over all their accounts."""
-    holders = Account.objects.filter(pk__in=account_ids).values("holder")
-    investors = Investor.objects.filter(pk__in=holders).order_by("pk")
-    list(investors.select_for_update(no_key=True).values_list("pk"))
-
-
 def lock_holdings(**filters: object) -> list[Holding]:
     """In one statement and in one order, as everything that locks holdings must."""
     holdings = Holding.objects.filter(**filters).order_by("pk")
@@ -52,17 +44,19 @@ class Intake:
         self, company_id: int, account_ids: Collection[int], now: datetime, by: User | None = None
     ) -> None:
         self.company_id, self.now, self.by = company_id, now, by
+        self.is_manual = by is not None
         lock(Scope.COMPANY_GATE, [company_id], shared=True)
-        lock_holders(account_ids)
+        self.profiles = load_profiles(account_ids)
+        pir.lock_people({profile.person for profile in self.profiles.values()})
         locked = lock_holdings(account__in=account_ids, share_class__fund__company=company_id)
         self.catalogue = Catalogue()
-        self.profiles = load_profiles(account_ids)
         self.holdings_by_id = {holding.pk: holding for holding in locked}
         self._holdings = {holding.key: holding for holding in locked}
         self._accepted: list[Order] = []
         self._opened: dict[HoldingKey, Holding] = {}
         self._pir_entries: list[PirEntry] = []
         self._under_review: list[int] = []
+        self.after_saving: list[Callable[[], object]] = []
 
     @classmethod
     def for_order(
@@ -102,8 +96,11 @@ class Intake:
     def switch_lock_article(self, holding: Holding) -> str | None:
         return self._switch_locks.get(holding.pk)
 
+    def forget_switch_locks(self) -> None:
+        self.__dict__.pop("_switch_locks", None)
+
     def pir_paid(self, order: Order) -> pir.PaidByYear:
-        return self._pir_paid[self.profiles[order.holding.account_id].holder_id]
+        return self._pir_paid[self.profiles[order.holding.account_id].person]
 
     def last_nav(self, holding: Holding) -> Decimal | None:
         nav = self._last_navs.get(holding.share_class_id)
@@ -150,9 +147,9 @@ class Intake:
         return dict(locks.values_list("holding", "article"))
 
     @cached_property
-    def _pir_paid(self) -> dict[int, pir.PaidByYear]:
-        holder_ids = {profile.holder_id for profile in self.profiles.values()}
-        return pir.paid_by_year(holder_ids, self.company_id)
+    def _pir_paid(self) -> dict[str, pir.PaidByYear]:
+        people = {profile.person for profile in self.profiles.values()}
+        return pir.paid_by_year(people, self.company_id)
 
     @cached_property
     def _last_navs(self) -> dict[int, Nav]:
@@ -184,6 +181,7 @@ class Intake:
             due_date=instruction.due_date,
             external_reference=instruction.external_reference,
             request_key=instruction.request_key,
+            distributor_id=self.profiles[account_id].distributor_id,
             entered_by=self.by,
             entered_at=self.now,
         )
@@ -200,8 +198,9 @@ class Intake:
 
     def accept(self, order: Order, pir_amount: Decimal = ZERO) -> None:
         """Count a checked order from here on, and queue it for `save`."""
-        is_unpaid = order.kind == Order.Kind.SUBSCRIPTION and order.value_date is None
-        order.status = Order.Status.AWAITING_PAYMENT if is_unpaid else Order.Status.PENDING
+        order.status = (
+            Order.Status.AWAITING_PAYMENT if order.lacks_its_money else Order.Status.PENDING
+        )
         order.reason = None
         for holding in _bought_by(order):
             if not self.is_open(holding):
@@ -231,6 +230,8 @@ class Intake:
             order.save()
         bulk.insert(self._pir_entries)
         self._accepted, self._opened, self._pir_entries = [], {}, []
+        while self.after_saving:
+            self.after_saving.pop(0)()
 
     def save_holdings(self, holdings: Iterable[Holding]) -> None:
         new = list({holding.key: holding for holding in holdings if not holding.pk}.values())

@@ -9,7 +9,8 @@ from django.db.models import Sum
 
 from core import bulk
 from funds.models import Company
-from investors.models import Investor
+from investors.clients import records_of
+from investors.models import Investor, person_key
 from orders.models import Order, PirEntry
 from rulebook.access import check_amount
 from rulebook.numbers import ZERO
@@ -18,13 +19,18 @@ from rulebook.refusals import Code, Refusal
 PaidByYear = dict[int, Decimal]
 
 
-def paid_by_year(investor_ids: Collection[int], company_id: int) -> dict[int, PaidByYear]:
-    paid: dict[int, PaidByYear] = defaultdict(lambda: defaultdict(lambda: ZERO))
-    entries = PirEntry.objects.filter(investor__in=investor_ids, company=company_id)
-    for investor_id, year, amount in entries.values_list("investor", "year").annotate(
+def lock_people(people: Collection[str]) -> None:
+    list(records_of(people).select_for_update(no_key=True).values_list("pk"))
+
+
+def paid_by_year(people: Collection[str], company_id: int) -> dict[str, PaidByYear]:
+    paid: dict[str, PaidByYear] = defaultdict(lambda: defaultdict(lambda: ZERO))
+    entries = PirEntry.objects.filter(investor__in=records_of(people), company=company_id)
+    sums = entries.values_list("investor", "investor__codice_fiscale", "year").annotate(
         Sum("amount")
-    ):
-        paid[investor_id][year] = amount
+    )
+    for investor_id, codice_fiscale, year, amount in sums:
+        paid[person_key(investor_id, codice_fiscale)][year] += amount
     return paid
 
 
@@ -59,8 +65,8 @@ def reinstate(
 ) -> PirEntry:
     """Give back room that a year's payments used, for money that has since been redeemed."""
     check_amount(amount)
-    Investor.objects.select_for_update(no_key=True).get(pk=investor.pk)
-    used = paid_by_year([investor.pk], company.pk)[investor.pk][year]
+    lock_people([investor.person])
+    used = paid_by_year([investor.person], company.pk)[investor.person][year]
     if amount > used:
         raise Refusal(
             Code.INVALID_AMOUNT,

@@ -11,17 +11,17 @@ from funds.models import ShareClass
 from funds.navs import last_navs
 from investors.models import Account
 from orders.models import DailyTotal, Movement
-from orders.models.register import CANCELLING_KINDS, ISSUING_KINDS, units_change
+from orders.models.register import CANCELLING_KINDS, PAID_IN_KINDS, units_change
 from rulebook.calendar import ONE_DAY
 from rulebook.numbers import NO_UNITS, ZERO, money
 
 Row = list[object]
-_IN, _OUT = Q(kind__in=ISSUING_KINDS), Q(kind__in=CANCELLING_KINDS)
+_IN, _OUT = Q(kind__in=PAID_IN_KINDS), Q(kind__in=CANCELLING_KINDS)
 
 
 def dealing(movements: QuerySet[Movement], day: date) -> Iterator[Row]:
     """The depositary's figures. An exit fee that the fund keeps is no cash out."""
-    by_class = movements.filter(reference_date=day).values_list(
+    by_class = movements.filter(_IN | _OUT, reference_date=day).values_list(
         "share_class__fund__name", "share_class__name", "nav", "share_class"
     )
     rows: Any = by_class.order_by("share_class__fund__name", "share_class__name").annotate(

@@ -29,6 +29,7 @@ def reverse_unpaid(
         target_holding=order.target_holding if order.own_amount else None,
         fund_id=order.fund_id,
         reverses=order,
+        distributor_id=order.distributor_id,
         regime=order.regime,
         payment_means=order.payment_means,
         received_at=received_at,

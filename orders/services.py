@@ -1,16 +1,22 @@
 """What can be done to an order before it is executed."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date, datetime
+from decimal import Decimal
 
 from django.db import transaction
 
 from core import approvals
+from core.locks import Scope, lock
 from core.models import User
+from core.references import References, refusing_duplicates
 from funds.catalogue import Catalogue
+from funds.models import ShareClass
 from orders import controls, outcomes
-from orders.checks import check_and_accept, check_dates
+from orders.checks import check_dates, check_figures, check_parties
 from orders.instructions import Instruction
-from orders.intake import Intake, company_of_class
+from orders.intake import Intake
 from orders.models import Order
 from orders.scheduling import cancellable_until, is_priced, set_days
 from rulebook.refusals import Code, Refusal
@@ -18,16 +24,62 @@ from rulebook.refusals import Code, Refusal
 ORDER_CONTROLS = (controls.MANUAL_ORDER, controls.LATE_MONEY)
 
 
-@transaction.atomic
 def place_order(instruction: Instruction, now: datetime, by: User | None = None) -> Order:
     """Accept an order or raise its refusal. `by` is the member of staff who keyed it in."""
-    company_id = company_of_class(instruction.share_class_id)
-    intake = Intake(company_id, [instruction.account_id], now, by)
-    if repeated := already_entered(instruction.request_key):
-        return repeated
+    (outcome,) = place_orders([instruction], now, by)
+    if isinstance(outcome, Refusal):
+        raise outcome
+    return outcome
+
+
+@transaction.atomic
+def place_orders(
+    instructions: Sequence[Instruction],
+    now: datetime,
+    by: User | None = None,
+    *,
+    from_file: bool = False,
+) -> list[Order | Refusal]:
+    """Each is accepted or refused on its own, in turn, and sees the ones before it."""
+    intakes = intakes_for(instructions, now, by, from_file=from_file)
+    references = References(Order, [each.external_reference for each in instructions])
+    results: list[Order | Refusal] = []
+    for instruction in instructions:
+        intake = intakes[instruction.share_class_id]
+        try:
+            results.append(
+                already_entered(instruction.request_key) or _take(intake, instruction, references)
+            )
+        except Refusal as refusal:
+            results.append(refusal)
+    with refusing_duplicates():
+        for intake in dict.fromkeys(intakes.values()):
+            intake.save()
+    return results
+
+
+def intakes_for(
+    instructions: Sequence[Instruction], now: datetime, by: User | None, *, from_file: bool
+) -> dict[int, Intake]:
+    """By class. The classes of one company share an intake."""
+    classes = ShareClass.objects.filter(pk__in={each.share_class_id for each in instructions})
+    companies = dict(classes.values_list("pk", "fund__company"))
+    accounts = defaultdict(set)
+    for each in instructions:
+        accounts[companies[each.share_class_id]].add(each.account_id)
+    lock(Scope.COMPANY_GATE, accounts, shared=True)
+    intakes = {id_: Intake(id_, accounts[id_], now, by) for id_ in sorted(accounts)}
+    for intake in intakes.values():
+        intake.is_manual |= from_file
+    return {class_id: intakes[company_id] for class_id, company_id in companies.items()}
+
+
+def _take(intake: Intake, instruction: Instruction, references: References[Order]) -> Order:
     order = intake.draft(instruction)
-    check_and_accept(intake, order)
-    save_new_order(intake, order)
+    references.check_unused(order)
+    check_parties(intake, order)
+    accept_new_order(intake, order, check_figures(intake, order))
+    references.use(order)
     return order
 
 
@@ -35,9 +87,17 @@ def already_entered(request_key: str) -> Order | None:
     return Order.objects.filter(request_key=request_key).first() if request_key else None
 
 
-def save_new_order(intake: Intake, order: Order) -> None:
+def accept_new_order(intake: Intake, order: Order, pir_amount: Decimal) -> None:
+    """Accept an order that has passed its checks, on hold if it needs a second person."""
     reason = controls.reason_to_hold(intake, order)
-    controls.save_or_hold(intake, order, controls.MANUAL_ORDER, reason)
+    if reason and intake.is_manual and intake.by is None:
+        raise Refusal(
+            Code.NOT_ELIGIBLE,
+            "It needs a second person, so a named member of staff must ask for its approval",
+        )
+    intake.accept(order, pir_amount)
+    if reason:
+        controls.hold(intake, order, controls.MANUAL_ORDER, reason)
 
 
 @transaction.atomic
@@ -51,8 +111,9 @@ def record_payment(
     order.payment_received_date, order.value_date = received_date, value_date
     check_dates(intake, order)
     if controls.accepted_again(intake, order):
-        reason = controls.known_nav(order) if is_priced(order, intake.catalogue) else None
-        controls.save_or_hold(intake, order, controls.LATE_MONEY, reason)
+        if is_priced(order, intake.catalogue):
+            controls.hold(intake, order, controls.LATE_MONEY, controls.known_nav(order))
+        intake.save()
     return order
 
 

@@ -69,7 +69,7 @@ def months_of_holdings(holdings: Sequence[Holding], today: date) -> list[Month]:
 
 
 def _paid_in(movement: Movement) -> Decimal:
-    if movement.kind == Movement.Kind.SUBSCRIPTION:
+    if movement.kind in (Movement.Kind.SUBSCRIPTION, Movement.Kind.OPENING):
         return movement.gross
     if bounced := movement.order.reverses:
         is_own_class = bounced.holding_id == movement.holding_id

@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef, Q, Sum
 
 from funds.models import ShareClass
 from orders.models import Charge, DailyTotal, Holding, Lot, LotRelief, Movement, Order
-from orders.models.register import CANCELLING_KINDS, ISSUING_KINDS, units_change
+from orders.models.register import CANCELLING_KINDS, PAID_IN_KINDS, units_change
 from rulebook.numbers import NO_UNITS, total
 from rulebook.positions import NewLot, Pools, add_to_pools, pool_key, take_from_pool
 
@@ -130,7 +130,7 @@ def _daily_totals() -> Iterator[str]:
     by_day = Movement.objects.order_by().values_list("share_class__key", "reference_date")
     rebuilt = by_day.annotate(
         change=Sum(units_change(), default=0),
-        cash_in=Sum("net", filter=Q(kind__in=ISSUING_KINDS), default=0),
+        cash_in=Sum("net", filter=Q(kind__in=PAID_IN_KINDS), default=0),
         cash_out=Sum("gross", filter=Q(kind__in=CANCELLING_KINDS), default=0),
     )
     stored = DailyTotal.objects.values_list(

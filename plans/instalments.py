@@ -60,9 +60,9 @@ def progress_of(plan: Plan, client: Client, catalogue: Catalogue, day: date) -> 
         plan.discount,
     )
     return Progress(
-        instalments_paid=totals.get("count") or 0,
-        months_paid=totals.get("time") or 0,
-        paid=totals.get("paid") or ZERO,
+        instalments_paid=plan.carried_instalments + (totals.get("count") or 0),
+        months_paid=plan.carried_months + (totals.get("time") or 0),
+        paid=plan.carried_amount + (totals.get("paid") or ZERO),
         instalments_left=(plan.instalments_left or 0) if plan.is_live else 0,
         instalment=instalment,
     )

@@ -6,10 +6,10 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from core import labels, triggers
-from core.fields import optional_decimal_field
+from core.fields import money_field, optional_decimal_field, unique_sender_reference
 from core.models import User
 from funds.models import Fund, RulebookVersion
-from investors.models import Investor
+from investors.models import Distributor, Investor
 from orders.models import Holding, Order
 from rulebook.numbers import ZERO
 from rulebook.plans import due_dates
@@ -51,6 +51,9 @@ class Plan(models.Model):
         Fund, models.PROTECT, null=True, related_name="+", db_index=False
     )
     received_at = models.DateTimeField(_("received at"))
+    distributor = models.ForeignKey(
+        Distributor, models.PROTECT, null=True, related_name="+", db_index=False
+    )
     external_reference = models.CharField(_("sender's reference"), max_length=70, blank=True)
     request_key = models.CharField(max_length=100, blank=True)
 
@@ -92,6 +95,12 @@ class Plan(models.Model):
     threshold = optional_decimal_field(_("threshold"), 8)
     reference_value = optional_decimal_field(_("reference value"), 6)
 
+    # For a plan carried over from an earlier register
+    carried_instalments = models.PositiveSmallIntegerField(default=0)
+    carried_months = models.PositiveSmallIntegerField(default=0)
+    carried_amount = money_field(_("paid before it was carried over"))
+    carried_reference_value = optional_decimal_field(_("reference value"), 6)
+
     class Meta:
         verbose_name = _("plan")
         verbose_name_plural = _("plans")
@@ -115,6 +124,7 @@ class Plan(models.Model):
             models.Index(fields=["fund"], condition=Q(kind="performance"), name="plan_watching"),
         )
         constraints = (
+            unique_sender_reference("plan"),
             models.UniqueConstraint(
                 fields=["request_key"], condition=~Q(request_key=""), name="plan_entered_once"
             ),
@@ -122,6 +132,7 @@ class Plan(models.Model):
         triggers = (
             triggers.never_deleted(),
             triggers.audited(staff_only=True, ignoring=["request_key"]),
+            *triggers.reported("plan"),
         )
 
     def __str__(self) -> str:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_noop
 from stdnum import iban
 
 from core import approvals
-from core.models import Approval
+from core.models import Approval, User
 from investors.identifiers import compact
 from orders.intake import Intake, lock_holdings
 from plans.models import Plan
@@ -26,7 +26,7 @@ class Payee:
     iban: str = ""
 
 
-def check_payee(plan_type: AnyPlanType, payee: Payee) -> None:
+def check_payee(plan_type: AnyPlanType, payee: Payee, by: User | None) -> None:
     if payee == Payee():
         return
     if plan_type.kind != "programmed_redemption" or plan_type.linked_contract == "no":
@@ -35,12 +35,13 @@ def check_payee(plan_type: AnyPlanType, payee: Payee) -> None:
         raise invalid(plan_type, "Name the contract that is paid", "linked_contract")
     if (payee.name or payee.iban) and not (payee.name and iban.is_valid(payee.iban)):
         raise invalid(plan_type, "A payee needs a name and a valid IBAN", "payee_iban")
+    if payee.iban and by is None:
+        raise Refusal(Code.NOT_ELIGIBLE, "Only staff can name a payee", field="payee_iban")
 
 
 def request_payee(intake: Intake, plan: Plan, payee: Payee) -> None:
     """It sends an investor's money elsewhere, so it needs what a change of IBAN needs."""
-    if intake.by is None:
-        raise Refusal(Code.NOT_ELIGIBLE, "Only staff can name a payee", field="payee_iban")
+    assert intake.by is not None
     account = plan.holding.account
     approvals.request(
         PAYEE,

@@ -8,9 +8,10 @@ from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from core.models import User
+from core.references import refusing_duplicates
 from orders.checks import check_figures, check_parties
 from orders.models import Order
-from orders.services import already_entered, record_payment, save_new_order
+from orders.services import accept_new_order, already_entered, record_payment
 from plans import terms
 from plans.due import Run
 from plans.instructing import require_status, take_up
@@ -56,8 +57,9 @@ def pay_into(plan: Plan, payment: PlanPayment, now: datetime, by: User | None = 
     elif plan_type.kind == "instalments" and plan.amount:
         left = None if plan.goes_on else plan.instalments_left
         count = rules.instalments_prepaid(plan_type, payment.amount, plan.amount, left)
-    intake.accept(order, check_figures(intake, order))
-    save_new_order(intake, order)
+    accept_new_order(intake, order, check_figures(intake, order))
+    with refusing_duplicates():
+        intake.save()
     months = count * (plan.every_months or 0)
     plan.entries.create(kind=PlanEntry.Kind.PAYMENT, order=order, instalments=count, months=months)
     if count and (before := plan.instalments_left):

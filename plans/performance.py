@@ -37,19 +37,21 @@ def _watching(first: date, last: date) -> QuerySet[Plan]:
     return _watchers().filter(not_ended, start_date__lte=last)
 
 
-def history(movements: Sequence[Movement]) -> list[tuple[Movement, Decimal | None]]:
+def history(
+    movements: Sequence[Movement], carried: Decimal | None = None
+) -> list[tuple[Movement, Decimal | None]]:
     """A holding's movements, oldest first, each with the reference value after it."""
-    flows = (
-        Flow(
-            movement.units_change,
-            movement.net if movement.is_purchase else -movement.gross,
-            movement.nav,
-            is_harvest=movement.order.origin == Order.Origin.PERFORMANCE
-            and not movement.is_purchase,
-        )
-        for movement in movements
-    )
+    flows = (_flow(movement, carried) for movement in movements)
     return list(zip(movements, reference_values(flows), strict=True))
+
+
+def _flow(movement: Movement, carried: Decimal | None) -> Flow:
+    if movement.kind == Movement.Kind.OPENING and carried is not None:
+        return Flow(movement.units, ZERO, carried, sets_the_value=True)
+    if movement.is_purchase:
+        return Flow(movement.units, movement.net, movement.nav)
+    is_harvest = movement.order.origin == Order.Origin.PERFORMANCE
+    return Flow(-movement.units, -movement.gross, movement.nav, sets_the_value=is_harvest)
 
 
 def movements_of(holding_ids: Iterable[int]) -> QuerySet[Movement]:
@@ -63,7 +65,7 @@ def update_reference_values(holding_ids: Collection[int]) -> None:
     for movement in movements_of([plan.holding_id for plan in plans]):
         movements[movement.holding_id].append(movement)
     for plan in plans:
-        values = history(movements[plan.holding_id])
+        values = history(movements[plan.holding_id], plan.carried_reference_value)
         plan.reference_value = values[-1][1] if values else None
     bulk.update(plans, "reference_value")
 
@@ -75,7 +77,7 @@ def lump_sums(holding: Holding) -> Decimal:
         is_lump_sum = movement.order.origin == Order.Origin.REQUEST
         if value is None:
             booked = ZERO
-        elif movement.kind == Movement.Kind.SUBSCRIPTION and is_lump_sum:
+        elif movement.kind in (Movement.Kind.SUBSCRIPTION, Movement.Kind.OPENING) and is_lump_sum:
             booked += movement.gross
     orders = Order.objects.filter(
         Q(holding=holding) | Q(target_holding=holding),

@@ -1,14 +1,30 @@
 """Saving a plan with what follows from its state: its history and its switch lock."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from core import wording
+from core import bulk, wording
 from core.wording import Change
 from orders.intake import Intake
 from orders.models import Order, SwitchLock
 from orders.services import withdraw_order
 from plans.models import Plan, PlanEntry, PlanEvent
 from plans.terms import set_next_run, type_of
+
+
+def save_new_plans(intake: Intake, plans: Sequence[Plan]) -> None:
+    intake.save_holdings(
+        each for plan in plans for each in (plan.holding, plan.target_holding) if each
+    )
+    for plan in plans:
+        set_next_run(plan, intake.catalogue)
+    bulk.insert(plans)
+    locks = list(filter(None, (_switch_lock(intake, plan) for plan in plans)))
+    bulk.insert(locks)
+    intake.forget_switch_locks()
+    opened = PlanEvent.Action.OPENED.value
+    bulk.insert(
+        [PlanEvent(plan=plan, at=intake.now, action=opened, by=intake.by) for plan in plans]
+    )
 
 
 def save_plan(
@@ -19,16 +35,19 @@ def save_plan(
 ) -> None:
     set_next_run(plan, intake.catalogue)
     plan.save()
+    SwitchLock.objects.filter(plan_id=plan.pk).delete()
+    if switch_lock := _switch_lock(intake, plan):
+        switch_lock.save()
+    if action:
+        record_event(intake, plan, action, changes)
+
+
+def _switch_lock(intake: Intake, plan: Plan) -> SwitchLock | None:
     plan_type = type_of(plan, intake.catalogue)
     rule = plan_type.switch_lock if plan_type.kind == "instalments" else None
     if rule and plan.is_live and plan.payment_means in rule.when_paid_by:
-        SwitchLock.objects.get_or_create(
-            plan_id=plan.pk, defaults={"holding_id": plan.holding_id, "article": rule.article}
-        )
-    elif rule:
-        SwitchLock.objects.filter(plan_id=plan.pk).delete()
-    if action:
-        record_event(intake, plan, action, changes)
+        return SwitchLock(plan_id=plan.pk, holding_id=plan.holding_id, article=rule.article)
+    return None
 
 
 def record_event(

@@ -21,14 +21,8 @@ def check_buyer(
     field: str = "share_class",
 ) -> None:
     _check_client(rules.book, client)
-    access, pir = rules.terms.access, rules.terms.pir
-    if pir and (client.kind != InvestorKind.PERSON or not client.resident or client.joint):
-        raise Refusal(
-            Code.NOT_ELIGIBLE,
-            "A PIR class is for one person resident in Italy, with no joint holder",
-            article=pir.article,
-            field=field,
-        )
+    check_pir_holder(rules, client, field)
+    access = rules.terms.access
     if access is None:
         return
     if access.only_through_plan and not through_plan:
@@ -46,6 +40,17 @@ def check_buyer(
             article=access.article,
             field=field,
             name=rules.name,
+        )
+
+
+def check_pir_holder(rules: ClassRules, client: Client, field: str) -> None:
+    pir = rules.terms.pir
+    if pir and (client.kind != InvestorKind.PERSON or not client.resident or client.joint):
+        raise Refusal(
+            Code.NOT_ELIGIBLE,
+            "A PIR class is for one person resident in Italy, with no joint holder",
+            article=pir.article,
+            field=field,
         )
 
 

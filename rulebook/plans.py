@@ -225,7 +225,7 @@ class Flow:
     units: Decimal
     money: Decimal  # the net of a purchase, or the gross of a sale
     nav: Decimal
-    is_harvest: bool = False
+    sets_the_value: bool = False  # the service's own sale does, to its NAV
 
 
 def reference_values(flows: Iterable[Flow]) -> Iterator[Decimal | None]:
@@ -236,7 +236,7 @@ def reference_values(flows: Iterable[Flow]) -> Iterator[Decimal | None]:
         after = held + flow.units
         if not after:
             value = None
-        elif value is None or flow.is_harvest:
+        elif value is None or flow.sets_the_value:
             value = average(flow.nav)
         else:
             value = average((value * held + flow.money) / after)

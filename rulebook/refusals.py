@@ -23,6 +23,7 @@ class Code(StrEnum):
     PAYMENT_NOT_ALLOWED = "payment_not_allowed"
     INVALID_DATE = "invalid_date"
     INVALID_INPUT = "invalid_input"
+    DUPLICATE_REFERENCE = "duplicate_reference"
     TOO_LATE = "too_late"
     WRONG_STATUS = "wrong_status"
     NOT_APPROVED = "not_approved"
@@ -33,7 +34,7 @@ class Refusal(Exception):
     """The sentence stays a template, so that a screen can translate it and format its figures."""
 
     def __init__(
-        self, code: Code, template: str, *, article: str = "", field: str = "", **figures: object
+        self, code: Code, template: str, /, *, article: str = "", field: str = "", **figures: object
     ) -> None:
         super().__init__(code, template)
         self.code = code

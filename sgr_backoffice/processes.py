@@ -29,9 +29,10 @@ def _commands(descriptor: int) -> dict[str, list[str]]:
     web = ["sgr_backoffice.wsgi", f"--bind=fd://{descriptor}", "--threads=4", "--timeout=120"]
     return {
         "web": [sys.executable, "-m", "gunicorn", *web, "--no-control-socket"],
-        # Letters have a worker of their own, so that they are never in the way of a close.
+        # Letters and imports have workers of their own, so that no close queues behind them.
         "worker-closing": worker_command("closing"),
         "worker-letters": worker_command("letters"),
+        "worker-imports": worker_command("imports"),
         "beat": [*CELERY, "beat", "--loglevel=WARNING"],
     }
 

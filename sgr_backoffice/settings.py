@@ -31,6 +31,8 @@ DEBUG = False
 INSTALLED_APPS = [
     "sgr_backoffice",
     "desk",
+    "api",
+    "exchange",
     "valuation",
     "letters",
     "plans",
@@ -46,6 +48,9 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.postgres",
     "django.contrib.staticfiles",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "pgtrigger",
     "axes",
     "django_otp",
@@ -146,6 +151,29 @@ SECURE_HSTS_SECONDS = 365 * 24 * 3600 if IS_PRODUCTION else 0
 if env.bool("SGR_BEHIND_PROXY", False):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
 
+# --- The distributors' API
+SGR_API_CALLS_A_MINUTE = env.int("SGR_API_CALLS_A_MINUTE", 600)
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [],
+    "DEFAULT_SCHEMA_CLASS": "api.openapi.Schema",
+    "EXCEPTION_HANDLER": "api.problems.handle",
+    "UNICODE_JSON": False,  # an error may quote a name that is not valid Unicode
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "SGR back office",
+    "DESCRIPTION": "For distributors. Money and units are decimal strings; errors follow RFC 9457.",
+    "VERSION": "1",
+    "OAS_VERSION": "3.1.0",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SORT_OPERATIONS": False,
+    "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": ["api.openapi.close_requests"],
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+}
+
 # --- Letters
 globals().update(env.email_url("EMAIL_URL", default="smtp://localhost:25"))
 EMAIL_TIMEOUT = 20
@@ -161,7 +189,7 @@ CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_TIMEZONE = TIME_ZONE
 CELERY_TASK_DEFAULT_QUEUE = "closing"
-CELERY_TASK_ROUTES = {"letters.*": {"queue": "letters"}}
+CELERY_TASK_ROUTES = {"letters.*": {"queue": "letters"}, "exchange.*": {"queue": "imports"}}
 CELERY_BEAT_SCHEDULER = "sgr_backoffice.celery:PulsingScheduler"
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
@@ -171,6 +199,7 @@ CELERY_BEAT_SCHEDULE = {
         "valuation.close_ready_funds": 60,
         "letters.issue_letters": 30,
         "letters.send_letters": 30,
+        "exchange.run_waiting_jobs": 60,
     }.items()
 }
 

@@ -20,7 +20,8 @@ from letters import delivery, issuing
 from orders.instructions import Instruction
 from orders.models import Holding, Order
 from orders.services import place_order
-from plans.opening import PlanRequest, open_plan
+from plans.opening import open_plan
+from plans.requests import PlanRequest
 from rulebook.calendar import ROME
 from rulebook.loading import SHIPPED_DIR
 from rulebook.refusals import Refusal

@@ -230,6 +230,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("at", models.DateTimeField(verbose_name="time")),
+                ("caller", models.CharField(blank=True, max_length=40)),
                 (
                     "action",
                     models.CharField(
@@ -263,6 +264,29 @@ class Migration(migrations.Migration):
                 "ordering": ("-id",),
             },
         ),
+        migrations.CreateModel(
+            name="Event",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("distributor_id", models.BigIntegerField()),
+                ("share_class_id", models.BigIntegerField()),
+                ("kind", models.CharField(max_length=10)),
+                ("subject_id", models.BigIntegerField()),
+                ("status", models.CharField(max_length=20)),
+                ("at", models.DateTimeField()),
+                ("position", models.BigIntegerField(null=True)),
+            ],
+            options={
+                "indexes": [
+                    models.Index(fields=["distributor_id", "position", "id"], name="event_feed")
+                ],
+            },
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="installation",
             trigger=pgtrigger.compiler.Trigger(
@@ -287,8 +311,8 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="audited",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{password}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,last_login}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
-                    hash="53b6f87d030e1e11ec2bbeef3efcdc32c973b4c0",
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{password}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,last_login}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="bce5cee75e87a63a018bf01fdc4c1dc0f532010d",
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_cc6b9",
                     table="core_user",
@@ -353,8 +377,8 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="audited",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,payload,changes,subject_id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
-                    hash="95fefb3387f5798017550ed7f18ebfae74f385ed",
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,payload,changes,subject_id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="f9ba10fcae4277010f3d4ec4a3185fd8c2ca8bed",
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_20e4e",
                     table="core_approval",

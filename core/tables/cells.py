@@ -8,10 +8,11 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Literal
 
+from rulebook.calendar import ROME
 from rulebook.refusals import Code, Refusal
 
 Cell = str | Decimal | date
@@ -85,8 +86,17 @@ def read_number(cell: Cell, mark: Mark | None = None) -> Decimal:
     )
 
 
-def read_date(cell: Cell) -> date:
-    """Day first, as in Italy. A date that works only month first is refused."""
+def read_date(cell: Cell, latest_year: int = 2099) -> date:
+    """Day first, as in Italy. A two-digit year is the last such year up to `latest_year`."""
+    day = _any_date(cell, latest_year)
+    if not 1900 <= day.year < 2200:
+        raise Refusal(
+            Code.INVALID_INPUT, "The year of “{text}” cannot be right", text=str(cell)[:40]
+        )
+    return day
+
+
+def _any_date(cell: Cell, latest_year: int) -> date:
     if isinstance(cell, datetime):
         return cell.date()
     if isinstance(cell, date):
@@ -100,9 +110,30 @@ def read_date(cell: Cell) -> date:
         if found := _DAY_FIRST.fullmatch(text):
             day, month, year = found.groups()
             number = int(month) if month.isdigit() else _MONTHS[month[:3].lower()]
-            return date(int(year) + (2000 if len(year) == 2 else 0), number, int(day))
+            full_year = latest_year - (latest_year - int(year)) % 100
+            return date(full_year if len(year) == 2 else int(year), number, int(day))
     raise Refusal(
         Code.INVALID_INPUT,
         "“{text}” is not a date: write the day first, as in 31/12/2026, or 2026-12-31",
+        text=text[:40],
+    )
+
+
+def read_instant(cell: Cell) -> datetime:
+    """In Rome's time, unless it gives its own offset. A date alone would always beat a cut-off."""
+    if isinstance(cell, datetime):
+        return cell.replace(tzinfo=ROME)
+    text = tidy(str(cell))
+    with suppress(ValueError):
+        if found := re.fullmatch(r"(.+)[ T](\d\d?)[:.](\d\d)(?:[:.](\d\d))?", text):
+            hour, minute, second = (int(part or 0) for part in found.groups()[1:])
+            return datetime.combine(
+                read_date(found[1].rstrip(",")), time(hour, minute, second), ROME
+            )
+        if (instant := datetime.fromisoformat(text)).tzinfo and 1900 < instant.year < 2200:
+            return instant
+    raise Refusal(
+        Code.INVALID_INPUT,
+        "“{text}” is not a date with its time, such as 31/12/2026 12:45",
         text=text[:40],
     )

@@ -1,31 +1,39 @@
-"""From the bytes of a CSV, XLSX or XLS file to rows under known column names."""
+"""From a CSV, XLSX or XLS file to rows under known column names.
 
+A CSV file is read as a stream, as often as needed, so its size does not matter to memory.
+"""
+
+import codecs
 import csv
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from itertools import islice
 from typing import IO
 
 from anyascii import anyascii
 from python_calamine import CalamineError, CalamineWorkbook
 
-from core.tables.cells import Cell, tidy
+from core.tables.cells import Cell, Mark, tidy
 from rulebook.refusals import Code, Refusal
 
-MAX_BYTES = 20_000_000
-MAX_UNPACKED_BYTES = 200_000_000
+MAX_BYTES = 50_000_000
+MAX_UNPACKED_BYTES = 300_000_000
 HEADER_SEARCH_LINES = 30
 DELIMITERS = ",;\t|"
+# A separator is chosen to differ from the decimal mark, so it tells which mark is in use.
+_MARK_BY_DELIMITER: dict[str, Mark] = {",": ".", ";": ","}
 
 Line = tuple[int, list[Cell]]
+Lines = Callable[[], Iterator[Line]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Row:
     line: int
     cells: Mapping[str, Cell]
@@ -40,101 +48,133 @@ class Row:
             )
 
 
-def read_rows(file: IO[bytes], columns: Mapping[str, Sequence[str]]) -> list[Row]:
-    """`columns` maps each required column to its other names."""
-    content = file.read(MAX_BYTES + 1)
-    if len(content) > MAX_BYTES:
+@dataclass(frozen=True)
+class Table:
+    """It can be iterated more than once."""
+
+    lines: Lines
+    header_line: int
+    header: list[str]  # empty where the column is not one of ours
+    unknown_columns: list[str]
+    usual_mark: Mark | None
+
+    def __iter__(self) -> Iterator[Row]:
+        width, blanks = len(self.header), [""] * len(self.header)
+        for number, cells in self.lines():
+            if number > self.header_line and any(cell != "" for cell in cells):
+                pairs = zip(self.header, [*cells, *blanks], strict=False)
+                named = {name: cell for name, cell in pairs if name}
+                yield Row(number, named, any(cell != "" for cell in cells[width:]))
+
+
+def open_table(
+    file: IO[bytes], columns: Mapping[str, Sequence[str]], required: Collection[str]
+) -> Table:
+    """`columns` maps each column to its other names."""
+    if file.seek(0, io.SEEK_END) > MAX_BYTES:
         raise too_large()
-    names = {_plain(alias): name for name, others in columns.items() for alias in (name, *others)}
-    is_workbook = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    names = {plain(alias): name for name, others in columns.items() for alias in (name, *others)}
     best: set[str] = set()
-    for lines in _sheets(content) if is_workbook else _splittings(_decode(content)):
-        for _, cells in islice(lines, HEADER_SEARCH_LINES):
-            header = [names.get(_plain(str(cell)), "") for cell in cells]
-            if set(header) >= set(columns):
-                return _rows_under(header, lines)
+    for lines, mark in _readings(file):
+        for number, cells in islice(lines(), HEADER_SEARCH_LINES):
+            header = [names.get(plain(str(cell)), "") for cell in cells]
+            if set(header) >= set(required):
+                for name in filter(None, header):
+                    if header.count(name) > 1:
+                        raise Refusal(
+                            Code.INVALID_INPUT, "The column {name} appears twice", name=name
+                        )
+                unknown = [
+                    str(cell) for cell, name in zip(cells, header, strict=True) if cell and not name
+                ]
+                return Table(lines, number, header, unknown, mark)
             best = max(best, set(header) - {""}, key=len)
     raise Refusal(
         Code.INVALID_INPUT,
         "No header row has all the columns. Missing: {missing}",
-        missing=", ".join(name for name in columns if name not in best),
+        missing=", ".join(name for name in required if name not in best),
     )
 
 
 def too_large() -> Refusal:
-    return Refusal(
-        Code.INVALID_INPUT, "The file is over the limit of {size} MB", size=MAX_BYTES // 10**6
-    )
+    size = MAX_BYTES // 10**6
+    return Refusal(Code.INVALID_INPUT, "The file is over the limit of {size} MB", size=size)
 
 
-def _rows_under(header: list[str], lines: Iterator[Line]) -> list[Row]:
-    for name in header:
-        if name and header.count(name) > 1:
-            raise Refusal(Code.INVALID_INPUT, "The column {name} appears twice", name=name)
-    rows = []
-    for number, cells in lines:
-        if any(cell != "" for cell in cells):
-            padded = [*cells, *[""] * len(header)]
-            named = {name: cell for name, cell in zip(header, padded, strict=False) if name}
-            rows.append(Row(number, named, any(cell != "" for cell in cells[len(header) :])))
-    return rows
+def plain(text: str) -> str:
+    """A heading or a word, whatever its case, accents and spacing."""
+    return re.sub(r"[^a-z0-9]", "", anyascii(text[:100]).lower())
 
 
-def _plain(heading: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", anyascii(heading[:100]).lower())
+def _readings(file: IO[bytes]) -> Iterator[tuple[Lines, Mark | None]]:
+    """The right sheet, or delimiter, is the one under which the header appears."""
+    file.seek(0)
+    start = file.read(4)
+    if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+        for rows in _sheets(file, is_zipped=start.startswith(b"PK")):
+            yield partial(_workbook_lines, rows), None
+    else:
+        encoding = _encoding(file, start)
+        for delimiter in DELIMITERS:
+            yield partial(_csv_lines, file, encoding, delimiter), _MARK_BY_DELIMITER.get(delimiter)
 
 
-def _decode(content: bytes) -> str:
+def _encoding(file: IO[bytes], start: bytes) -> str:
     encodings: tuple[str, ...] = ("utf-8-sig", "cp1252")
-    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
+    if start.startswith((b"\xff\xfe", b"\xfe\xff")):
         encodings = ("utf-16",)
-    elif b"\0" in content[:2]:
-        encodings = ("utf-16-be" if content[0] == 0 else "utf-16-le",)
+    elif b"\0" in start[:2]:
+        encodings = ("utf-16-be" if start[0] == 0 else "utf-16-le",)
     for encoding in encodings:
+        file.seek(0)
         try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
+            pieces = codecs.iterdecode(iter(partial(file.read, 1 << 16), b""), encoding)
+            if not any("\0" in piece for piece in pieces):
+                return encoding
+        except UnicodeError:
             continue
-        if "\0" not in text:
-            return text.rstrip("\x1a")
     raise Refusal(
         Code.INVALID_INPUT, "The file is not XLSX, XLS, or CSV in UTF-8, UTF-16 or Windows-1252"
     )
 
 
-def _splittings(text: str) -> Iterator[Iterator[Line]]:
-    """The right delimiter is the one under which the header appears."""
-    for delimiter in DELIMITERS:
-        yield _split(text, delimiter)
-
-
-def _split(text: str, delimiter: str) -> Iterator[Line]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+def _csv_lines(file: IO[bytes], encoding: str, delimiter: str) -> Iterator[Line]:
+    file.seek(0)
+    text = io.TextIOWrapper(file, encoding)
+    reader, last = csv.reader(text, delimiter=delimiter, skipinitialspace=True), 0
     try:
         for cells in reader:
-            yield reader.line_num, [tidy(cell) for cell in cells]
+            yield last + 1, [tidy(cell.rstrip("\x1a")) for cell in cells]
+            last = reader.line_num
     except csv.Error as error:
         raise Refusal(
             Code.INVALID_INPUT,
             "Line {line} is too long or has an unclosed quotation mark",
-            line=reader.line_num,
+            line=last + 1,
         ) from error
+    finally:
+        if not file.closed:
+            text.detach()  # the file stays open for the next reading
 
 
-def _sheets(content: bytes) -> Iterator[Iterator[Line]]:
+def _sheets(file: IO[bytes], *, is_zipped: bool) -> Iterator[Sequence[Sequence[object]]]:
     try:
-        if content.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if is_zipped:
+            with zipfile.ZipFile(file) as archive:
                 if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
                     raise Refusal(Code.INVALID_INPUT, "The workbook is too large once unpacked")
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        file.seek(0)
+        workbook = CalamineWorkbook.from_filelike(file)
         for name in workbook.sheet_names:
-            rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            yield ((number, list(map(_cell, row))) for number, row in enumerate(rows, 1))
+            yield workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
     except (CalamineError, zipfile.BadZipFile) as error:
         raise Refusal(
             Code.INVALID_INPUT, "The workbook is damaged or protected by a password"
         ) from error
+
+
+def _workbook_lines(rows: Sequence[Sequence[object]]) -> Iterator[Line]:
+    return ((number, list(map(_cell, row))) for number, row in enumerate(rows, 1))
 
 
 def _cell(value: object) -> Cell:

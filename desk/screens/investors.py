@@ -18,7 +18,8 @@ from desk.scope import staff_member, visible
 from desk.screens.editing import Edit
 from funds.catalogue import Catalogue
 from funds.models import Company
-from investors.models import Account, Distributor, Investor
+from investors.clients import records_of
+from investors.models import Account, Investor
 from investors.people import save_investor
 from orders import pir
 from orders.models import PirEntry
@@ -115,9 +116,9 @@ class ReinstatePirRoom(Action[Investor]):
 
 def pir_table(investor: Investor, user: User, today: date) -> Table:
     catalogue, rows = Catalogue(), []
-    used = PirEntry.objects.filter(investor=investor).values("company")
+    used = PirEntry.objects.filter(investor__in=records_of([investor.person])).values("company")
     for company in visible(Company, user).filter(pk__in=used):
-        paid = pir.paid_by_year([investor.pk], company.pk)[investor.pk]
+        paid = pir.paid_by_year([investor.person], company.pk)[investor.person]
         left = room(catalogue.version(company.pk, today).book, paid, today.year)
         rows.append([company.name, paid[today.year], total(paid.values()), left])
     headings = [_("Company"), _("Paid this year"), _("Paid in all"), _("Room left this year")]
@@ -164,6 +165,7 @@ class InvestorAdmin(DeskAdmin[Investor]):
             "signer",
             "coded_by",
             "client_code",
+            "kept_by",
         )
         document = ("document_kind", "document_number", "document_expiry_date")
         standing = ("category", "tax_status", "resident", "group_staff", "letters", "email")
@@ -189,44 +191,4 @@ class InvestorAdmin(DeskAdmin[Investor]):
         ]
 
 
-class DistributorForm(ScopedForm, forms.ModelForm[Distributor]):
-    class Meta:
-        model = Distributor
-        fields = ("code", "name", "arrangement", *ADDRESS, "companies")
-        field_classes = UPPER_CASE
-        widgets = {"companies": forms.CheckboxSelectMultiple}  # noqa: RUF012
-
-    def clean_companies(self) -> list[Company]:
-        """Agreements with the companies that this user cannot see stay as they are."""
-        known = self.instance.companies.all() if self.instance.pk else []
-        unseen = [company for company in known if not self.user.works_for(company.key)]
-        return [*self.cleaned_data["companies"], *unseen]
-
-
-class AddDistributor(Edit[None]):
-    slug, label, permission = "add", _("New distributor"), "investors.add_distributor"
-    form_class, is_primary = DistributorForm, True
-
-
-class EditDistributor(Edit[Distributor]):
-    permission, form_class = "investors.change_distributor", DistributorForm
-
-
-class DistributorAdmin(DeskAdmin[Distributor]):
-    list_display = ("name", "code", "arrangement", "town")
-    search_fields = ("name", "code")
-    list_actions, record_actions = (AddDistributor,), (EditDistributor,)
-
-    def panels(self, request: HttpRequest, record: Distributor) -> list[Panel]:
-        companies = visible(Company, staff_member(request)).filter(
-            pk__in=record.companies.values("pk")
-        )
-        rows = [
-            *facts_of(record, "code", "arrangement", "email"),
-            (_("Address"), record.address_lines),
-            (_("Companies"), list(companies)),
-        ]
-        return [Facts(record.name, rows)]
-
-
-ADMINS = {Investor: InvestorAdmin, Distributor: DistributorAdmin}
+ADMINS = {Investor: InvestorAdmin}

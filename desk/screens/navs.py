@@ -1,6 +1,3 @@
-from typing import Any
-
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
@@ -12,14 +9,11 @@ from core import wording
 from desk.actions import Action
 from desk.base import STATUS, DeskAdmin, column, fund_filter
 from desk.forms import DayField, DeskForm, FigureField
-from desk.panels import Facts, Panel, facts_of, list_url, status_badge
+from desk.panels import Facts, Panel, facts_of, status_badge
 from funds.catalogue import Catalogue
 from funds.models import Fund, Nav
-from funds.nav_import import import_navs
 from funds.navs import NavEntry, NavOutcome, NavsRefused, last_navs, record_navs
 from valuation.status import day_status
-
-MOST_PROBLEMS_SHOWN = 100
 
 
 def _summary(outcome: NavOutcome) -> str:
@@ -80,52 +74,11 @@ class EnterNavs(Action[Fund]):
         return redirect("admin:index")
 
 
-class ImportForm(DeskForm):
-    file = forms.FileField(label=_("File"), help_text=_("CSV, XLSX or XLS, up to 20 MB."))
-    mark = forms.ChoiceField(
-        label=_("Decimal mark"),
-        required=False,
-        choices=[("", _("As the file shows")), (",", _("Comma: 7,412")), (".", _("Point: 7.412"))],
-    )
-    dry_run = forms.BooleanField(label=_("Only check it"), required=False)
-
-
-class ImportNavs(Action[None]):
-    slug, label, permission = "import", _("Import NAVs"), "funds.add_nav"
-    form_class, is_primary = ImportForm, True
-    explanation = _(
-        "The columns are class, date and nav, or classe, data and valore quota. A class is its key"
-        " or its ISIN. The file is recorded whole or not at all."
-    )
-
-    def perform(self, form: ImportForm) -> HttpResponse:
-        data: dict[str, Any] = form.cleaned_data
-        result = import_navs(
-            data["file"], self.user, self.now, mark=data["mark"] or None, dry_run=data["dry_run"]
-        )
-        if result.problems or result.outcome is None:
-            place = gettext("Line %(line)d %(column)s: ")
-            raise ValidationError(
-                [
-                    (place % {"line": each.line, "column": each.column} if each.line else "")
-                    + each.message
-                    for each in result.problems[:MOST_PROBLEMS_SHOWN]
-                ]
-            )
-        if data["dry_run"]:
-            would = gettext("The file is good, and nothing was recorded. It would give: %s")
-            messages.info(self.request, would % _summary(result.outcome))
-            return redirect(self.request.path)
-        _report(self.request, result.outcome)
-        return redirect(list_url(Nav))
-
-
 class NavAdmin(DeskAdmin[Nav]):
     list_display = ("date", "share_class", column(_("NAV"), "value"), STATUS, "entered_by")
     list_select_related = ("share_class__fund", "entered_by")
     list_filter = (fund_filter("share_class__fund"), "status", "date")
     search_fields = ("share_class__key", "share_class__isin")
-    list_actions = (ImportNavs,)
 
     def panels(self, request: HttpRequest, record: Nav) -> list[Panel]:
         rows = facts_of(record, "share_class", "date", "value", "entered_by", "entered_at")

@@ -1,7 +1,7 @@
 """Keying in an order, with a preview of its day and its figures."""
 
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from django import forms
 from django.utils.translation import gettext
@@ -20,11 +20,9 @@ from desk.forms import (
 from desk.panels import Facts, Note, Panel, steps_table
 from funds.models import ShareClass
 from investors.models import Account
-from orders.instructions import Instruction
+from orders.instructions import Instruction, check_size_is_stated, instruction_from
 from orders.models import Order
 from orders.services import already_entered, place_order
-from rulebook.numbers import ZERO
-from rulebook.vocabulary import Channel, PaymentMeans, Regime, Service
 from valuation.quotes import Quote, quote
 
 
@@ -38,26 +36,15 @@ class InstructionForm(DeskForm):
     )
     request_key = RequestKeyField()
 
-    def instruction(self, kind: Order.Kind, **overrides: Any) -> Instruction:
-        data = self.cleaned_data | overrides
-        return Instruction(
+    def instruction(self, kind: Order.Kind) -> Instruction:
+        data = self.cleaned_data
+        return instruction_from(
+            data,
             kind=kind,
             account_id=data["account"].pk,
             share_class_id=data["share_class"].pk,
             target_class_id=data["target_class"].pk if data.get("target_class") else None,
             received_at=self.time_of_receipt,
-            amount=data.get("amount"),
-            units=data.get("units"),
-            regime=Regime(data.get("regime", Regime.FRONT)),
-            discount=data.get("discount") or ZERO,
-            service=Service(data["service"]) if data.get("service") else None,
-            channel=Channel(data["channel"]),
-            payment_means=PaymentMeans(data.get("payment_means", PaymentMeans.TRANSFER)),
-            value_date=data.get("value_date"),
-            payment_received_date=data.get("payment_received_date"),
-            signed_off_premises_date=data.get("signed_off_premises_date"),
-            external_reference=data["external_reference"],
-            request_key=data["request_key"],
         )
 
 
@@ -99,19 +86,6 @@ class SaleForm(InstructionForm):
     amount = FigureField(places=2, label=_("Amount"), required=False)
     units = FigureField(places=3, label=_("Units"), required=False)
     everything = forms.BooleanField(label=_("All the units"), required=False)
-
-    def clean(self) -> None:
-        """Selling everything is asked for, never the result of two empty fields."""
-        data = self.cleaned_data
-        given = [
-            data.get("amount") is not None,
-            data.get("units") is not None,
-            data.get("everything"),
-        ]
-        if sum(map(bool, given)) != 1 and not self.errors.keys() & {"amount", "units"}:
-            self.add_error(
-                "amount", gettext("Give exactly one of an amount, units, or all the units.")
-            )
 
 
 class RedemptionForm(SaleForm):
@@ -169,7 +143,9 @@ class EnterOrder(Action[None]):
         return already_entered(form.cleaned_data["request_key"])
 
     def preview(self, form: InstructionForm) -> list[Panel]:
-        quoted = quote(form.instruction(self.kind), self.now, self.user)
+        instruction = form.instruction(self.kind)
+        check_size_is_stated(instruction, all_units=form.cleaned_data.get("everything", False))
+        quoted = quote(instruction, self.now, self.user)
         return list(quote_panels(quoted, gettext("Preview")))
 
     def perform(self, form: InstructionForm) -> Order:

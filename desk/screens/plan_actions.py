@@ -25,6 +25,7 @@ from funds.catalogue import Catalogue
 from investors.models import Investor
 from orders.models import Order
 from plans import beneficiaries, instalments, payments, programmed, terms
+from plans.amending import change_plan, changeable_terms
 from plans.models import Plan
 from plans.revocation import revoke
 from rulebook.schema.plans import AnyPlanType
@@ -122,30 +123,17 @@ class Change(PlanAction):
     explanation = _("It takes effect now. The next due date stands, and no fee is refunded.")
 
     def is_available(self) -> bool:
-        chooses = getattr(self.plan_type, "investor_chooses_instalment", False)
-        return self.is_open and (chooses or self.record.every_months is not None)
+        return self.is_open and bool(changeable_terms(self.record))
 
     def prepare(self, form: ChangeForm) -> None:
         plan = self.record
         form.initial.update(amount=plan.amount, units=plan.units, every_months=plan.every_months)
         form.fields["amount"].required = not plan.is_programmed
-        wanted = {
-            "units": plan.is_programmed,
-            "every_months": plan.every_months is not None,
-            "instalments": self.has_instalments and not plan.goes_on,
-        }
-        for name in (name for name, is_wanted in wanted.items() if not is_wanted):
+        for name in form.fields.keys() - changeable_terms(plan):
             del form.fields[name]
 
     def perform(self, form: ChangeForm) -> None:
-        plan, data = self.record, form.cleaned_data
-        if plan.is_programmed:
-            programmed.change_programme(plan, self.now, self.user, **data)
-        elif self.has_instalments:
-            left = data.pop("instalments", None)
-            instalments.change_instalments(plan, self.now, self.user, instalments_left=left, **data)
-        else:
-            instalments.change_chosen_instalment(plan, data["amount"], self.now, self.user)
+        change_plan(self.record, form.cleaned_data, self.now, self.user)
 
 
 class NoticeForm(DeskForm):

@@ -24,9 +24,9 @@ from orders.scheduling import set_days
 from plans import terms
 from plans.instalments import progress_of
 from plans.models import Plan
-from plans.opening import Opening, PlanRequest, check_opening, open_plan
-from plans.payees import Payee
+from plans.opening import already_opened, open_plan
 from plans.programmed import free_plan_on
+from plans.requests import Opening, PlanRequest, check_opening, request_from
 from rulebook.calendar import rome_date
 from rulebook.numbers import ZERO
 from rulebook.vocabulary import PaymentMeans
@@ -51,27 +51,10 @@ class PlanForm(InstructionForm):
     type_key = forms.ChoiceField(label=_("Plan"))
 
     def request(self) -> PlanRequest:
-        data = self.cleaned_data
         # The plan's own kind decides what its orders are.
-        first = self.instruction(
-            Order.Kind.SUBSCRIPTION, amount=data.get("first_amount"), units=None
-        )
-        fed = self.plan_to_feed()
-        return PlanRequest(
-            type_key=data["type_key"],
-            first=first,
-            amount=data.get("amount"),
-            units=data.get("units"),
-            every_months=data.get("every_months"),
-            instalments=data.get("instalments"),
-            start_date=data.get("start_date"),
-            instalment_means=PaymentMeans(data.get("instalment_means", PaymentMeans.SDD)),
-            threshold=data.get("threshold"),
-            with_subscription=data.get("with_subscription", False),
-            feeds_id=fed.pk if fed else None,
-            payee=Payee(
-                *(data.get(name, "") for name in ("linked_contract", "payee_name", "payee_iban"))
-            ),
+        first, fed = self.instruction(Order.Kind.SUBSCRIPTION), self.plan_to_feed()
+        return request_from(
+            self.cleaned_data["type_key"], self.cleaned_data, first, fed.pk if fed else None
         )
 
     def plan_to_feed(self) -> Plan | None:
@@ -212,6 +195,7 @@ def _preview(opening: Opening) -> Iterator[Panel]:
         [[due, terms.dealing_day(plan, due, catalogue), plan.amount, plan.units] for due in dates],
     )
     if plan.takes_payments:
+        intake.accept(opening.order, opening.pir_amount)
         yield from quote_panels(quote_accepted(intake, opening.order), gettext("First payment"))
     elif plan.is_programmed:
         opening.order.amount, opening.order.units = plan.amount, plan.units
@@ -238,7 +222,7 @@ class OpenPlan(Action[None]):
         form.fields["type_key"] = forms.ChoiceField(label=_("Plan"), choices=list(names.items()))
 
     def repeated(self, form: PlanForm) -> Plan | None:
-        return Plan.objects.filter(request_key=form.cleaned_data["request_key"]).first()
+        return already_opened(form.cleaned_data["request_key"])
 
     @transaction.atomic
     def preview(self, form: PlanForm) -> list[Panel]:

@@ -165,7 +165,9 @@ def _reference_values(plan: Plan) -> Table:
             movement.units_change,
             value,
         ]
-        for movement, value in reversed(performance.history(list(movements)))
+        for movement, value in reversed(
+            performance.history(list(movements), plan.carried_reference_value)
+        )
     ]
     headings = [_("Reference day"), _("Movement"), _("NAV"), _("Units"), _("Reference value")]
     return Table(_("History of the reference value"), headings, rows)

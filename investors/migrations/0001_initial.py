@@ -19,6 +19,28 @@ class Migration(migrations.Migration):
     operations = [
         TrigramExtension(),
         migrations.CreateModel(
+            name="Agreement",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "share_class",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="funds.shareclass",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "agreement",
+            },
+        ),
+        migrations.CreateModel(
             name="Distributor",
             fields=[
                 (
@@ -65,9 +87,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
-                    "companies",
+                    "classes",
                     models.ManyToManyField(
-                        related_name="+", to="funds.company", verbose_name="companies"
+                        related_name="+",
+                        through="investors.Agreement",
+                        to="funds.shareclass",
+                        verbose_name="classes of its agreement",
                     ),
                 ),
             ],
@@ -76,6 +101,15 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "distributors",
                 "ordering": ("name",),
             },
+        ),
+        migrations.AddField(
+            model_name="agreement",
+            name="distributor",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="agreements",
+                to="investors.distributor",
+            ),
         ),
         migrations.CreateModel(
             name="Investor",
@@ -242,6 +276,17 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "kept_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="investors.distributor",
+                        verbose_name="registered by the distributor",
+                    ),
+                ),
+                (
                     "signer",
                     models.ForeignKey(
                         blank=True,
@@ -290,6 +335,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("opened_date", models.DateField(verbose_name="opened on")),
+                (
+                    "external_reference",
+                    models.CharField(blank=True, max_length=70, verbose_name="sender's reference"),
+                ),
                 (
                     "company",
                     models.ForeignKey(
@@ -373,8 +422,8 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="audited",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
-                    hash="3058aed91eff3071a91f3afeeee2cb4c26031693",
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="2ec14dbadca20f40046fc5989324964cf609119d",
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_2cac8",
                     table="investors_distributor",
@@ -382,9 +431,37 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.AddConstraint(
+            model_name="agreement",
+            constraint=models.UniqueConstraint(
+                fields=("distributor", "share_class"), name="agreed_once"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="agreement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="audited",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="543138c7453314b2cf3cabd6a144a92324cde81e",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_audited_a7329",
+                    table="investors_agreement",
+                    when="AFTER",
+                ),
+            ),
+        ),
         migrations.AddIndex(
             model_name="investor",
             index=models.Index(fields=["name", "given_name", "id"], name="investor_by_name"),
+        ),
+        migrations.AddIndex(
+            model_name="investor",
+            index=models.Index(
+                condition=models.Q(("barred", True)),
+                fields=["codice_fiscale"],
+                name="investor_barred",
+            ),
         ),
         migrations.AddIndex(
             model_name="investor",
@@ -396,8 +473,9 @@ class Migration(migrations.Migration):
             model_name="investor",
             constraint=models.UniqueConstraint(
                 condition=models.Q(("codice_fiscale", ""), _negated=True),
-                fields=("codice_fiscale",),
+                fields=("codice_fiscale", "kept_by"),
                 name="codice_fiscale_is_unique",
+                nulls_distinct=False,
                 violation_error_message="An investor with this codice fiscale already exists.",
             ),
         ),
@@ -414,8 +492,8 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="audited",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,search_text}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
-                    hash="ebf889280e09ef61dbf8f87e6fd7e546deaf2d99",
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,search_text}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="fa474543b21904002d0a6c74d796902e6c8d7a10",
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_1b1d5",
                     table="investors_investor",
@@ -432,8 +510,8 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="audited",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
-                    hash="67dd9c320d4f0faae230140a62c513bf9d8fa449",
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="de4acbf4f18f322349cf0c0f9b45a74593e5a3d9",
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_72bd6",
                     table="investors_jointholder",
@@ -441,13 +519,22 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.AddConstraint(
+            model_name="account",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("external_reference", ""), _negated=True),
+                fields=("external_reference", "distributor"),
+                name="account_reference_used_once",
+                nulls_distinct=False,
+            ),
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="account",
             trigger=pgtrigger.compiler.Trigger(
                 name="audited",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
-                    hash="ab96c7e9c73fa86700d59f6c68be18047176eec2",
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="2ef9304d055dc554d9f77d6ac51fb4a7f4b0cc7f",
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_3e97e",
                     table="investors_account",

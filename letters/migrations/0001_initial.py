@@ -86,6 +86,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "holding",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="orders.holding",
+                    ),
+                ),
+                (
                     "order",
                     models.ForeignKey(
                         null=True,
@@ -185,10 +194,25 @@ class Migration(migrations.Migration):
                 name="audited",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     condition="WHEN (NULLIF(current_setting('sgr.actor', true), '') IS NOT NULL)",
-                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,content}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
-                    hash="f9e625f013b7dcd0bc04f3641293c4b9430ae45d",
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,content}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="499db6374d7029bac2208befa79159434d1a6940",
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_48c87",
+                    table="letters_letter",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="letter",
+            trigger=pgtrigger.compiler.Trigger(
+                name="reported_on_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.sha256 <> NEW.sha256)",
+                    func="\n            INSERT INTO core_event (distributor_id, share_class_id, kind, subject_id, status, at)\n            SELECT account.distributor_id, holding.share_class_id, 'letter', NEW.id, 'issued',\n                   clock_timestamp()\n            FROM orders_holding holding\n            JOIN investors_account account ON account.id = holding.account_id\n            WHERE holding.id = NEW.holding_id AND account.distributor_id IS NOT NULL;\n            RETURN NULL;\n        ",
+                    hash="f92022f5f68d3985d2b810d052da88fdf49f93d2",
+                    operation="UPDATE",
+                    pgid="pgtrigger_reported_on_update_142da",
                     table="letters_letter",
                     when="AFTER",
                 ),

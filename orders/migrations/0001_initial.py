@@ -202,6 +202,7 @@ class Migration(migrations.Migration):
                             ("switch_out", "Switch out"),
                             ("switch_in", "Switch in"),
                             ("reversal", "Reversal"),
+                            ("opening", "Opening balance"),
                         ],
                         max_length=20,
                         verbose_name="kind",
@@ -438,6 +439,7 @@ class Migration(migrations.Migration):
                             ("redemption", "Redemption"),
                             ("switch", "Switch"),
                             ("reversal", "Reversal"),
+                            ("opening", "Opening balance"),
                         ],
                         max_length=20,
                         verbose_name="kind",
@@ -615,6 +617,16 @@ class Migration(migrations.Migration):
                 ),
                 ("request_key", models.CharField(blank=True, max_length=100)),
                 ("entered_at", models.DateTimeField(verbose_name="entered at")),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="investors.distributor",
+                    ),
+                ),
                 (
                     "entered_by",
                     models.ForeignKey(
@@ -952,9 +964,18 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="order",
             index=models.Index(
+                condition=models.Q(("distributor__isnull", False)),
+                fields=["distributor", "id"],
+                name="order_by_distributor",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="order",
+            constraint=models.UniqueConstraint(
                 condition=models.Q(("external_reference", ""), _negated=True),
-                fields=["external_reference"],
-                name="order_by_external_reference",
+                fields=("external_reference", "distributor"),
+                name="order_reference_used_once",
+                nulls_distinct=False,
             ),
         ),
         migrations.AddConstraint(
@@ -1021,10 +1042,40 @@ class Migration(migrations.Migration):
                 name="audited",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     condition="WHEN (NULLIF(current_setting('sgr.actor', true), '') IS NOT NULL)",
-                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,reason,request_key}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
-                    hash="32294e73a66a344499d0b673a74bc3314d300304",
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,reason,request_key}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="b5bd4e587f67d3464146379e0ebc0b025f0e7e6b",
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_20234",
+                    table="orders_order",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="order",
+            trigger=pgtrigger.compiler.Trigger(
+                name="reported_on_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (NEW.distributor_id IS NOT NULL)",
+                    func="\n            INSERT INTO core_event (distributor_id, share_class_id, kind, subject_id, status, at)\n            SELECT account.distributor_id, holding.share_class_id, 'order', NEW.id, NEW.status,\n                   clock_timestamp()\n            FROM orders_holding holding\n            JOIN investors_account account ON account.id = holding.account_id\n            WHERE holding.id = NEW.holding_id AND account.distributor_id IS NOT NULL;\n            RETURN NULL;\n        ",
+                    hash="e5a16cf44776355530440f9b72a29af663235536",
+                    operation="INSERT",
+                    pgid="pgtrigger_reported_on_insert_07b69",
+                    table="orders_order",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="order",
+            trigger=pgtrigger.compiler.Trigger(
+                name="reported_on_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (NEW.distributor_id IS NOT NULL AND OLD.status <> NEW.status)",
+                    func="\n            INSERT INTO core_event (distributor_id, share_class_id, kind, subject_id, status, at)\n            SELECT account.distributor_id, holding.share_class_id, 'order', NEW.id, NEW.status,\n                   clock_timestamp()\n            FROM orders_holding holding\n            JOIN investors_account account ON account.id = holding.account_id\n            WHERE holding.id = NEW.holding_id AND account.distributor_id IS NOT NULL;\n            RETURN NULL;\n        ",
+                    hash="a618d03be5d4ca662be6915047df8cedd8513c56",
+                    operation="UPDATE",
+                    pgid="pgtrigger_reported_on_update_40f98",
                     table="orders_order",
                     when="AFTER",
                 ),
@@ -1117,8 +1168,8 @@ class Migration(migrations.Migration):
                 name="audited",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     condition="WHEN (NULLIF(current_setting('sgr.actor', true), '') IS NOT NULL)",
-                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
-                    hash="39dd2c0a278c5c041b3d397c75afedfd79cf7b33",
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="cc156d510f8f160e802bc9c873c8e42179fbc279",
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_a7b19",
                     table="orders_pirentry",

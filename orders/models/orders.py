@@ -6,10 +6,10 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from core import labels, triggers, wording
-from core.fields import money_field, optional_decimal_field
+from core.fields import money_field, optional_decimal_field, unique_sender_reference
 from core.models import User
 from funds.models import Company, Fund
-from investors.models import Investor
+from investors.models import Distributor, Investor
 from orders.models.holdings import Holding
 from rulebook.days import DayReason
 from rulebook.numbers import ZERO
@@ -36,6 +36,7 @@ class Order(models.Model):
         REDEMPTION = "redemption", _("Redemption")
         SWITCH = "switch", _("Switch")
         REVERSAL = "reversal", _("Reversal")
+        OPENING = "opening", _("Opening balance")
 
     class Status(models.TextChoices):
         AWAITING_PAYMENT = "awaiting_payment", _("Awaiting payment")
@@ -111,6 +112,9 @@ class Order(models.Model):
     overflow_amount = money_field(_("over the PIR limits"))
     sale_booked = models.BooleanField(default=False)  # a switch that is half done
 
+    distributor = models.ForeignKey(
+        Distributor, models.PROTECT, null=True, related_name="+", db_index=False
+    )
     external_reference = models.CharField(_("sender's reference"), max_length=70, blank=True)
     request_key = models.CharField(max_length=100, blank=True)  # a repeat of it books nothing
     entered_by = models.ForeignKey(
@@ -149,12 +153,13 @@ class Order(models.Model):
                 name="order_by_target",
             ),
             models.Index(
-                fields=["external_reference"],
-                condition=~Q(external_reference=""),
-                name="order_by_external_reference",
+                fields=["distributor", "id"],
+                condition=Q(distributor__isnull=False),
+                name="order_by_distributor",
             ),
         )
         constraints = (
+            unique_sender_reference("order"),
             models.UniqueConstraint(
                 fields=["request_key"], condition=~Q(request_key=""), name="order_entered_once"
             ),
@@ -171,6 +176,7 @@ class Order(models.Model):
             triggers.never_deleted(),
             triggers.frozen_when("OLD.status IN ('executed', 'rejected', 'cancelled')"),
             triggers.audited(staff_only=True, ignoring=["reason", "request_key"]),
+            *triggers.reported("order"),
         )
 
     def __str__(self) -> str:
@@ -191,6 +197,10 @@ class Order(models.Model):
     @property
     def reason_text(self) -> str:
         return wording.stored_sentence(self.reason)
+
+    @property
+    def lacks_its_money(self) -> bool:
+        return self.kind == self.Kind.SUBSCRIPTION and self.value_date is None
 
     @property
     def sells_everything(self) -> bool:

@@ -13,7 +13,8 @@ from orders.models.holdings import Holding
 from orders.models.orders import Order
 from rulebook import positions, tax
 
-ISSUING_KINDS = ("subscription", "switch_in")
+ISSUING_KINDS = ("subscription", "switch_in", "opening")
+PAID_IN_KINDS = ("subscription", "switch_in")  # an opening balance brings no cash
 CANCELLING_KINDS = ("redemption", "switch_out", "reversal")
 _FIGURES = ("units", "net", "entry_fee", "exit_fee", "fixed_fee", "tax", "charges")
 
@@ -25,6 +26,7 @@ class Movement(models.Model):
         SWITCH_OUT = "switch_out", _("Switch out")
         SWITCH_IN = "switch_in", _("Switch in")
         REVERSAL = "reversal", _("Reversal")
+        OPENING = "opening", _("Opening balance")
 
     order = models.ForeignKey(
         Order, models.PROTECT, related_name="movements", db_index=False, verbose_name=_("order")
@@ -187,7 +189,7 @@ class DailyTotal(models.Model):
 
     def add(self, movement: Movement) -> None:
         self.units_change += movement.units_change
-        if movement.is_purchase:
+        if movement.kind in PAID_IN_KINDS:
             self.cash_in += movement.net
-        else:
+        elif movement.kind in CANCELLING_KINDS:
             self.cash_out += movement.gross

@@ -174,6 +174,37 @@ class Migration(migrations.Migration):
                         verbose_name="reference value",
                     ),
                 ),
+                ("carried_instalments", models.PositiveSmallIntegerField(default=0)),
+                ("carried_months", models.PositiveSmallIntegerField(default=0)),
+                (
+                    "carried_amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=20,
+                        verbose_name="paid before it was carried over",
+                    ),
+                ),
+                (
+                    "carried_reference_value",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=6,
+                        max_digits=20,
+                        null=True,
+                        verbose_name="reference value",
+                    ),
+                ),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="investors.distributor",
+                    ),
+                ),
                 (
                     "feeds",
                     models.ForeignKey(
@@ -432,6 +463,15 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="plan",
             constraint=models.UniqueConstraint(
+                condition=models.Q(("external_reference", ""), _negated=True),
+                fields=("external_reference", "distributor"),
+                name="plan_reference_used_once",
+                nulls_distinct=False,
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="plan",
+            constraint=models.UniqueConstraint(
                 condition=models.Q(("request_key", ""), _negated=True),
                 fields=("request_key",),
                 name="plan_entered_once",
@@ -458,10 +498,40 @@ class Migration(migrations.Migration):
                 name="audited",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     condition="WHEN (NULLIF(current_setting('sgr.actor', true), '') IS NOT NULL)",
-                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,request_key}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
-                    hash="d2a38ed2e9404a1e87cb2e1b94b1d4bcc5eb6008",
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id,request_key}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="72683f78cb9c19f05964ade95c4b60a1ca1d13e0",
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_803ce",
+                    table="plans_plan",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="plan",
+            trigger=pgtrigger.compiler.Trigger(
+                name="reported_on_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (NEW.distributor_id IS NOT NULL)",
+                    func="\n            INSERT INTO core_event (distributor_id, share_class_id, kind, subject_id, status, at)\n            SELECT account.distributor_id, holding.share_class_id, 'plan', NEW.id, NEW.status,\n                   clock_timestamp()\n            FROM orders_holding holding\n            JOIN investors_account account ON account.id = holding.account_id\n            WHERE holding.id = NEW.holding_id AND account.distributor_id IS NOT NULL;\n            RETURN NULL;\n        ",
+                    hash="704090197ef888f5d6d7a29978cd8850b074ce8b",
+                    operation="INSERT",
+                    pgid="pgtrigger_reported_on_insert_01dc1",
+                    table="plans_plan",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="plan",
+            trigger=pgtrigger.compiler.Trigger(
+                name="reported_on_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (NEW.distributor_id IS NOT NULL AND OLD.status <> NEW.status)",
+                    func="\n            INSERT INTO core_event (distributor_id, share_class_id, kind, subject_id, status, at)\n            SELECT account.distributor_id, holding.share_class_id, 'plan', NEW.id, NEW.status,\n                   clock_timestamp()\n            FROM orders_holding holding\n            JOIN investors_account account ON account.id = holding.account_id\n            WHERE holding.id = NEW.holding_id AND account.distributor_id IS NOT NULL;\n            RETURN NULL;\n        ",
+                    hash="6266defdcf60ec7ecc1165ee515816aa8a72a0b4",
+                    operation="UPDATE",
+                    pgid="pgtrigger_reported_on_update_be3af",
                     table="plans_plan",
                     when="AFTER",
                 ),
@@ -495,8 +565,8 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="audited",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            INSERT INTO core_auditentry (at, actor_id, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint, lower(TG_OP), TG_TABLE_NAME,\n                   COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
-                    hash="90a124dd9fc6678d5d78f880aafba4ba1dc398cf",
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="439314457392c715199973658880725335b324b2",
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_24d0c",
                     table="plans_beneficiary",

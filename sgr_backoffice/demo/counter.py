@@ -10,7 +10,8 @@ from orders.instructions import Instruction
 from orders.models import Order
 from orders.services import place_order
 from plans.models import Plan
-from plans.opening import PlanRequest, open_plan
+from plans.opening import open_plan
+from plans.requests import PlanRequest
 from rulebook.calendar import ROME
 from rulebook.vocabulary import Channel, Service
 from sgr_backoffice.stagehands import Stagehands

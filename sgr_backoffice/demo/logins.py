@@ -1,7 +1,10 @@
 import json
 import secrets
+from datetime import datetime
 
+from api.keys import issue_key, valid_key
 from core.models import Role, User
+from investors.models import Distributor
 from sgr_backoffice.paths import private_data_dir, write_private
 
 STAFF = {
@@ -24,3 +27,13 @@ def logins() -> dict[str, str]:
             user.save(update_fields=["password"])
     write_private(path, json.dumps(passwords))
     return passwords
+
+
+def api_key(now: datetime) -> tuple[Distributor, str]:
+    """Kept like the passwords, and issued again once it has expired or been revoked."""
+    path = private_data_dir() / "demo-api-key"
+    if path.exists() and (key := valid_key(secret := path.read_text(), now)):
+        return key.distributor, secret
+    key, secret = issue_key(Distributor.objects.earliest("pk"), "Demo", 365, now)
+    write_private(path, secret)
+    return key.distributor, secret

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from random import Random
 
-from funds.models import Company
+from funds.models import ShareClass
 from investors.accounts import open_account
 from investors.models import Account, Distributor, Investor
 from investors.people import save_investor
@@ -77,7 +77,7 @@ class Registrar:
     def _distributor(self, code: str, name: str, arrangement: str) -> Distributor:
         distributor = Distributor(code=code, name=name, arrangement=arrangement, **self._address())
         distributor.save()
-        distributor.companies.set(Company.objects.all())
+        distributor.classes.set(ShareClass.objects.all())
         return distributor
 
     def _address(self) -> dict[str, str]:

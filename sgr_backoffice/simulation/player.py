@@ -13,9 +13,10 @@ from orders.services import place_order
 from plans import instalments
 from plans.due import run_due_plans
 from plans.models import Plan
-from plans.opening import PlanRequest, open_plan
+from plans.opening import open_plan
 from plans.payments import PlanPayment, pay_into
 from plans.programmed import free_plan_on, skip_date
+from plans.requests import PlanRequest
 from plans.revocation import revoke
 from rulebook.calendar import ONE_DAY, ROME, add_months, half_year_start
 from rulebook.refusals import Code, Refusal

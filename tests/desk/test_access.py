@@ -1,5 +1,8 @@
 """Every admin URL, for every role, and for another company's staff."""
 
+from io import BytesIO
+from zipfile import ZipFile
+
 import pytest
 from django.urls import URLResolver, reverse
 
@@ -9,6 +12,7 @@ from tests.desk.world import SECRET_WORDS
 ROLES = {"O": "operator", "S": "supervisor", "R": "auditor", "A": "administrator"}
 ALL = "OSRA"
 READ = {"changelist": ALL, "change": ALL}
+EXPORTED = READ | {"csv": ALL, "xlsx": ALL}
 
 ACCESS = {
     "": dict.fromkeys(
@@ -18,29 +22,32 @@ ACCESS = {
         ],
         ALL,
     ),
+    "api_apikey": {"changelist": "SRA", "change": "SRA", "add": "S", "revoke": "SA"},
     "core_approval": READ | {"approve": "S", "reject": "S", "withdraw": "OSA"},
     "core_auditentry": {"changelist": "SRA", "change": "SRA"},
     "core_user": {"changelist": "RA", "change": "RA"}
     | dict.fromkeys(["add", "edit", "password", "reset-second-factor"], "A"),
+    "exchange_importjob": READ
+    | {"template": ALL, "problems": ALL, "add": "OS", "confirm": "OS", "check": "OS"},
     "funds_closure": READ | {"add": "SA"},
     "funds_company": READ | {"edit": "A"},
     "funds_fund": READ | {"navs": "OS", "close": "OS", "edit": "A"},
     "funds_fundday": READ,
     "funds_governmentbondshare": READ | {"add": "OS", "edit": "OS"},
-    "funds_nav": READ | {"import": "OS"},
+    "funds_nav": EXPORTED,
     "funds_rulebookversion": READ | {"add": "SA", "submit": "SA"},
     "funds_shareclass": READ,
-    "investors_account": READ | {"add": "OS", "iban": "OS", "letters": "OS", "statement": ALL},
+    "investors_account": EXPORTED | {"add": "OS", "iban": "OS", "letters": "OS", "statement": ALL},
     "investors_distributor": READ | {"add": "SA", "edit": "SA"},
-    "investors_investor": READ | {"add": "OS", "edit": "OS", "pir": "OS"},
-    "letters_letter": READ | {"pdf": ALL, "send": "OS", "print": "OS"},
-    "orders_holding": READ,
-    "orders_movement": READ,
-    "orders_order": READ
+    "investors_investor": EXPORTED | {"add": "OS", "edit": "OS", "pir": "OS"},
+    "letters_letter": EXPORTED | {"pdf": ALL, "send": "OS", "print": "OS"},
+    "orders_holding": EXPORTED,
+    "orders_movement": EXPORTED,
+    "orders_order": EXPORTED
     | dict.fromkeys(
         ["subscribe", "redeem", "switch", "payment", "release", "cancel", "reverse"], "OS"
     ),
-    "plans_plan": READ
+    "plans_plan": EXPORTED
     | dict.fromkeys(
         [
             *("instalments", "free", "programmed_redemption", "programmed_switch", "performance"),
@@ -60,6 +67,7 @@ SHARED_BY_ALL_COMPANIES = {"funds_closure_change"}
 QUERIES = {
     "autocomplete": "?app_label=orders&model_name=holding&field_name=account",
     "search": "?q=anna",
+    "exchange_importjob_template": "?file=orders.csv",
 }
 
 
@@ -74,6 +82,14 @@ ROUTES = {url.name: "pk" in url.pattern.converters for url in patterns(site.get_
 def address(name, world):
     arguments = [getattr(world, name.split("_")[1]).pk] if ROUTES[name] else []
     return reverse(f"admin:{name}", args=arguments) + QUERIES.get(name, "")
+
+
+def text_of(response):
+    content = response.getvalue()
+    if content.startswith(b"PK"):
+        archive = ZipFile(BytesIO(content))
+        content = b"".join(map(archive.read, archive.namelist()))
+    return content.decode()
 
 
 def test_the_table_has_every_admin_url():
@@ -99,13 +115,20 @@ def test_another_companys_staff_see_nothing_of_this_one(world, as_, letter):
         for response in (browser.get(address(name, world)), browser.post(address(name, world))):
             if ROUTES[name]:
                 assert response.status_code in (403, 404), name
-            assert [word for word in SECRET_WORDS if word in response.content.decode()] == [], name
+            assert [word for word in SECRET_WORDS if word in text_of(response)] == [], name
 
 
 def test_the_companys_own_staff_do_see_it(world, as_):
     browser = as_("auditor", "zenit")
-    for name in ("search", "autocomplete", "report_register", "orders_order_changelist"):
-        assert "Segretissimi" in browser.get(address(name, world)).content.decode(), name
+    for name in (
+        "search",
+        "autocomplete",
+        "report_register",
+        "orders_order_changelist",
+        "investors_account_csv",
+        "investors_investor_xlsx",
+    ):
+        assert "Segretissimi" in text_of(browser.get(address(name, world))), name
 
 
 def test_nothing_is_served_without_logging_in(world, client):

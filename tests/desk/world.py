@@ -2,8 +2,10 @@
 
 from decimal import Decimal
 
+from api.keys import issue_key
 from core import audit
 from core.models import Approval, AuditEntry
+from exchange import jobs
 from funds.models import FundDay, GovernmentBondShare, Nav
 from investors.models import Distributor
 from letters.models import Letter
@@ -17,7 +19,7 @@ def build_world(office):
     fund = office.fund(MEGA)
     office.cls(TREND)
     distributor = Distributor.objects.create(code="riservata", name="Banca Riservata")
-    distributor.companies.add(fund.company)
+    distributor.classes.add(office.cls(MEGA))
     with audit.acting_as(office.maker):
         account = office.account(name="Segretissimi D'Alò", distributor=distributor)
     audit_entry = AuditEntry.objects.first()
@@ -27,9 +29,14 @@ def build_world(office):
     office.close("2025-03-03", {MEGA: 10, SHORT: 10, PIR: 10})
     office.post_letters()
     office.at("2025-03-04").subscribe(account, MEGA, 150_000, by=office.maker)
+    navs = f"class,date,nav\n{MEGA},2025-03-03,10.000\n".encode()
+    job = jobs.upload("navs", "Zenit.csv", [navs], "", office.maker, office.now)
+    jobs.run_job(job.pk, office.now)
     share = {"fund": fund, "half_year_start": day("2025-01-01"), "percent": Decimal(10)}
     return {
         "account": account,
+        "apikey": issue_key(distributor, "Live", 365, office.now)[0],
+        "importjob": job,
         "approval": Approval.objects.get(status="waiting"),
         "auditentry": audit_entry,
         "closure": add_closure(day("2025-12-22"), "Chiusura", office.now),

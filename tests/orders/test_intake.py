@@ -115,7 +115,7 @@ def test_a_value_date_in_the_new_year_uses_the_new_years_pir_room(office):
     order = record_payment(order, day("2026-01-02"), day("2026-01-02"), office.at("2026-01-02").now)
     assert (order.overflow_amount, order.target_holding) == (0, None)
     company = office.fund(PIR).company_id
-    assert pir.paid_by_year([account.holder_id], company)[account.holder_id] == {
+    assert pir.paid_by_year([account.holder.person], company)[account.holder.person] == {
         2025: 25_000,
         2026: 10_000,
     }

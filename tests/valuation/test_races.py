@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from orders import intake, pir
+from orders import pir
 from orders.models import Movement, Order
 from orders.verification import verify_register
 from plans.due import run_due_plans
@@ -38,7 +38,7 @@ def test_two_orders_cannot_both_take_the_last_pir_room(live_office, slow_pir_che
 
 
 def test_without_the_investors_lock_they_would(live_office, slow_pir_check, monkeypatch):
-    monkeypatch.setattr(intake, "lock_holders", lambda account_ids: None)
+    monkeypatch.setattr(pir, "lock_people", lambda people: None)
     assert race_for_the_room(live_office) == [Order.__name__, Order.__name__]
 
 

@@ -9,7 +9,7 @@ from core.models import Installation, User
 from funds.models import Nav
 from investors.models import Investor
 from sgr_backoffice import processes
-from sgr_backoffice.demo.logins import logins
+from sgr_backoffice.demo.logins import api_key, logins
 from sgr_backoffice.demo.seeding import seed
 
 
@@ -32,6 +32,8 @@ class Command(BaseCommand):
                 seed(timezone.now(), self._say)
         for username, password in logins().items():
             self._say(f"  {username:<16} {password}")
+        distributor, secret = api_key(timezone.now())
+        self._say(f"API key of {distributor}: {secret}")
         if not no_serve:
             with processes.listen(port) as listener:
                 processes.serve(listener, self._announce)
@@ -48,6 +50,7 @@ class Command(BaseCommand):
 
     def _announce(self, address: str) -> None:
         self._say(f"\nOpen {address} and log in as one of the above. Ctrl-C stops everything.")
+        self._say(f"The API's documentation is at {address}api/v1/docs/")
 
     def _say(self, text: str) -> None:
         self.stdout.write(text)

@@ -1,0 +1,48 @@
+"""What a distributor can see: its own clients, in the classes of its agreement."""
+
+from typing import Any, TypeVar
+
+from django.db.models import Model, Q, QuerySet
+
+from core.models import Event
+from funds.models import Fund, Nav, ShareClass
+from investors.models import Account, Distributor, Investor, JointHolder
+from letters.models import Letter
+from orders.models import Holding, Movement, Order
+from plans.models import Plan
+
+Record = TypeVar("Record", bound=Model)
+
+
+def visible(model: type[Record], distributor: Distributor) -> QuerySet[Record]:
+    """A model that is missing here cannot be served at all."""
+    agreed = distributor.agreements.values("share_class")
+    held = Q(holding__account__distributor=distributor, holding__share_class__in=agreed)
+    sent = Q(distributor=distributor, holding__share_class__in=agreed)
+    conditions: dict[type[Model], Q] = {
+        Fund: Q(pk__in=distributor.agreements.values("share_class__fund")),
+        ShareClass: Q(pk__in=agreed),
+        Nav: Q(share_class__in=agreed, status=Nav.Status.PUBLISHED),
+        Investor: _clients_of(distributor),
+        Account: Q(distributor=distributor),
+        Holding: Q(account__distributor=distributor, share_class__in=agreed),
+        Movement: held,
+        Letter: held & ~Q(sha256=""),
+        Order: sent,
+        Plan: sent,
+        Event: Q(distributor_id=distributor.pk, share_class_id__in=agreed),
+    }
+    records: QuerySet[Record, Any] = model._default_manager.filter(conditions[model])
+    return records
+
+
+def _clients_of(distributor: Distributor) -> Q:
+    accounts = Account.objects.filter(distributor=distributor)
+    joint = JointHolder.objects.filter(account__distributor=distributor)
+    return (
+        Q(kept_by=distributor)
+        | Q(coded_by=distributor)
+        | Q(pk__in=accounts.values("holder"))
+        | Q(pk__in=accounts.filter(holder__signer__isnull=False).values("holder__signer"))
+        | Q(pk__in=joint.values("investor"))
+    )

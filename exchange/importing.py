@@ -1,0 +1,216 @@
+"""Running an import: every row is read and booked in one transaction, kept only if all are good."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cached_property
+from itertools import islice
+from typing import IO, Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from import_export.resources import Resource
+
+from core.models import User
+from core.tables.cells import Mark, marks_shown
+from core.tables.problems import Problem
+from core.tables.reading import Row, Table, open_table
+from exchange.columns import Column, Figure
+from funds.catalogue import Catalogue
+from funds.models import ShareClass
+from rulebook.calendar import rome_date
+from rulebook.refusals import Code, Refusal
+
+ROWS_AT_A_TIME = 2000
+
+
+@dataclass(slots=True)
+class Record:
+    """A row as it was understood. Empty cells are left out."""
+
+    line: int
+    values: dict[str, Any]
+
+    def as_json(self) -> dict[str, Any]:
+        return {name: _json(value) for name, value in self.values.items()}
+
+
+def _json(value: object) -> object:
+    if isinstance(value, date):
+        return value.isoformat()
+    return str(value) if isinstance(value, Decimal) else value
+
+
+@dataclass
+class Result:
+    rows: int = 0
+    problems: list[Problem] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)  # "new", "known" and "waiting"
+    ignored_columns: list[str] = field(default_factory=list)
+
+
+class Importer(Resource):  # type: ignore[misc]
+    """One kind of file: its columns, and how a set of its rows reaches the services.
+
+    The library's own import loop holds the whole file and saves row by row, so it is not used.
+    """
+
+    kind: ClassVar[str]
+    label: ClassVar[Any]
+    permission: ClassVar[str]
+    needs_approval: ClassVar[bool] = False
+    # Where a misspelt heading would silently drop a term of an order, no stray column is allowed.
+    ignores_other_columns: ClassVar[bool] = False
+    turns: ClassVar[int] = 1
+    columns_of_fields: ClassVar[dict[str, str]] = {}
+
+    def __init__(self, by: User | None, now: datetime) -> None:
+        super().__init__()
+        self.by, self.now, self.today = by, now, rome_date(now)
+        self.result = Result()
+        self.columns: dict[str, Column] = {each.column_name: each for each in self.fields.values()}
+
+    def required_columns(self) -> list[str]:
+        return [name for name, column in self.columns.items() if column.required]
+
+    def turn_of(self, row: Row) -> int:
+        """Rows of an earlier turn are booked first, wherever they stand in the file."""
+        return 0
+
+    def take(self, records: Sequence[Record]) -> None:
+        raise NotImplementedError
+
+    def finish(self) -> None:
+        """Checks on the file as a whole."""
+
+    def refuse(self, record: Record, refusal: Refusal) -> None:
+        column = self.columns_of_fields.get(refusal.field, refusal.field)
+        column = {"share_class": "class", "external_reference": "reference"}.get(column, column)
+        self.result.problems.append(Problem(refusal, record.line, column))
+
+    @contextmanager
+    def checking(self, record: Record) -> Iterator[None]:
+        try:
+            yield
+        except Refusal as refusal:
+            self.refuse(record, refusal)
+        except ValidationError as error:
+            for name, messages in error.message_dict.items():
+                text = " ".join(messages).rstrip(".")
+                self.refuse(record, Refusal(Code.INVALID_INPUT, "{text}", field=name, text=text))
+
+    @cached_property
+    def classes(self) -> dict[str, ShareClass]:
+        return {
+            name.upper(): share_class
+            for share_class in Catalogue().classes.values()
+            for name in (share_class.key, share_class.isin)
+            if name and (self.by is None or self.by.works_for(share_class.fund.company.key))
+        }
+
+    def class_named(self, record: Record, column: str = "class") -> ShareClass:
+        name = need(record, column)
+        if (share_class := self.classes.get(name.upper())) is None:
+            raise Refusal(
+                Code.INVALID_INPUT, "“{text}” is no class key or ISIN", field=column, text=name
+            )
+        record.values[column] = share_class.key
+        return share_class
+
+
+def need(record: Record, column: str) -> Any:
+    if column not in record.values:
+        raise Refusal(Code.INVALID_INPUT, "This cell must not be empty", field=column)
+    return record.values[column]
+
+
+@transaction.atomic
+def run_import(
+    importer: Importer,
+    file: IO[bytes],
+    *,
+    dry_run: bool,
+    mark: Mark | None = None,
+    on_record: Callable[[Record], object] = id,
+    on_progress: Callable[[int], object] = id,
+) -> Result:
+    result = importer.result
+    try:
+        table = _open(importer, file)
+        result.rows, shown = _survey(importer, table)
+        marks = _Marks(
+            mark or (min(shown) if len(shown) == 1 else None), None if shown else table.usual_mark
+        )
+        done = 0
+        for turn in range(importer.turns):
+            rows = (row for row in table if importer.turn_of(row) == turn)
+            while some := list(islice(rows, ROWS_AT_A_TIME)):
+                records = list(filter(None, (_read(importer, row, marks) for row in some)))
+                importer.take(records)
+                for record in records:
+                    on_record(record)
+                done += len(some)
+                on_progress(100 * done // result.rows)
+        importer.finish()
+    except Refusal as refusal:
+        result.problems.append(Problem(refusal))
+    result.problems.sort(key=lambda problem: problem.line or 0)
+    transaction.set_rollback(dry_run or bool(result.problems))
+    return result
+
+
+def _open(importer: Importer, file: IO[bytes]) -> Table:
+    columns = importer.columns
+    names = {name: column.other_names for name, column in columns.items()}
+    table = open_table(file, names, importer.required_columns())
+    importer.result.ignored_columns = table.unknown_columns
+    if table.unknown_columns and not importer.ignores_other_columns:
+        raise Refusal(
+            Code.INVALID_INPUT,
+            "These columns are not known: {names}. Correct their headings, or remove them",
+            names=", ".join(table.unknown_columns)[:300],
+        )
+    return table
+
+
+def _survey(importer: Importer, table: Table) -> tuple[int, set[Mark]]:
+    """The number of rows, and the decimal marks that the file's own figures prove."""
+    figures = [
+        name for name in table.header if name and isinstance(importer.columns[name].widget, Figure)
+    ]
+    count, shown = 0, set[Mark]()
+    for row in table:
+        count += 1
+        shown |= marks_shown(row.cells[name] for name in figures if row.cells[name] != "")
+    return count, shown
+
+
+@dataclass(frozen=True)
+class _Marks:
+    settled: Mark | None  # by the user, or by other figures in the file
+    usual: Mark | None  # for its separator: it settles only a figure that is written with it
+
+    def for_cell(self, cell: object) -> Mark | None:
+        return self.settled or (self.usual if self.usual and self.usual in str(cell) else None)
+
+
+def _read(importer: Importer, row: Row, marks: _Marks) -> Record | None:
+    record, problems = Record(row.line, {}), importer.result.problems
+    before = len(problems)
+    with importer.checking(record):
+        row.check_width()
+        for name, cell in row.cells.items():
+            column = importer.columns[name]
+            try:
+                if cell != "":
+                    record.values[name] = column.widget.clean(
+                        cell, mark=marks.for_cell(cell), today=importer.today
+                    )
+                elif column.required:
+                    need(record, name)
+            except Refusal as refusal:
+                problems.append(Problem(refusal, row.line, name))
+    return record if len(problems) == before else None

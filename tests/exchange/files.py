@@ -1,0 +1,28 @@
+import io
+
+from exchange.importing import run_import
+from exchange.kinds import IMPORTERS, SAMPLES_DIR
+from tests.office import GEMS, MEGA, TREND
+
+
+def sample(kind):
+    return (SAMPLES_DIR / f"{kind}.csv").read_text()
+
+
+def imported(office, kind, content, *, dry_run=False, by=..., **options):
+    """The result, with the rows as they were understood."""
+    file, rows = io.BytesIO(content.encode() if isinstance(content, str) else content), []
+    importer = IMPORTERS[kind](office.maker if by is ... else by, office.now)
+    result = run_import(importer, file, dry_run=dry_run, on_record=rows.append, **options)
+    result.understood = [row.as_json() for row in rows]
+    return result
+
+
+def errors(result):
+    return [(each.line, each.column, each.refusal.code.value) for each in result.problems]
+
+
+def ready_for_samples(office):
+    for key in (MEGA, TREND, GEMS):
+        office.at("2025-03-17").cls(key)
+    assert imported(office, "investors", sample("investors")).problems == []
