@@ -103,9 +103,10 @@ def _check_checker(approval: Approval, checker: User) -> None:
 def _decide(
     approval: Approval, status: str, by: User, now: datetime, note: str, action: Action | None
 ) -> None:
+    """The action goes first: like everything else, it locks the subject before the request."""
     still_waiting = Approval.objects.filter(pk=approval.pk, status=Approval.Status.WAITING)
+    if action and still_waiting.exists():
+        action(approval, now)
     if not still_waiting.update(status=status, checker=by, decided_at=now, note=note):
         raise Refusal(Code.WRONG_STATUS, "This request is no longer waiting")
-    if action:
-        action(approval, now)
     approval.refresh_from_db()

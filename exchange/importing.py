@@ -11,7 +11,7 @@ from itertools import islice
 from typing import IO, Any, ClassVar
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import connection, transaction
 from import_export.resources import Resource
 
 from core.models import User
@@ -150,6 +150,8 @@ def run_import(
             while some := list(islice(rows, ROWS_AT_A_TIME)):
                 records = list(filter(None, (_read(importer, row, marks) for row in some)))
                 importer.take(records)
+                # Deferred checks slow every later row as they pile up.
+                connection.check_constraints()
                 for record in records:
                     on_record(record)
                 done += len(some)

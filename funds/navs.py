@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import pairwise
 
 from django.db import transaction
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -97,6 +98,8 @@ class _Batch:
                 field="value",
                 value=nav.value,
             )
+        if nav and nav.status == Nav.Status.PUBLISHED:
+            self._check_later_navs_stay_vouched_for(share_class, entry)
         nav = nav or Nav(date=entry.date)
         nav.share_class, nav.value = share_class, entry.value.quantize(THOUSANDTH)
         nav.entered_by, nav.entered_at = self.by, self.now
@@ -129,6 +132,21 @@ class _Batch:
                 "A NAV for {day} can be entered only after that day's cut-off",
                 field="date",
                 day=entry.date,
+            )
+
+    def _check_later_navs_stay_vouched_for(self, share_class: ShareClass, entry: NavEntry) -> None:
+        """Or a large move could be entered in small steps, and the steps then taken away."""
+        later = published_navs().filter(share_class=share_class, date__gt=entry.date)
+        if (following := later.order_by("date").first()) is None:
+            return
+        earlier = [value for day, value in self.series[share_class.pk] if day < entry.date]
+        steps = pairwise([*earlier[-1:], entry.value, following.value])
+        if not all(_is_within_tolerance(share_class.fund, new, old) for old, new in steps):
+            raise Refusal(
+                Code.INVALID_AMOUNT,
+                "The NAV of {day} rests on this one: for a change this large, replace that first",
+                field="value",
+                day=following.date,
             )
 
     def _classify(self, nav: Nav) -> None:

@@ -110,7 +110,8 @@ def _check_route(intake: Intake, order: Order, source: ClassRules) -> None:
     if order.target_holding is None:
         raise Refusal(Code.SWITCH_NOT_ALLOWED, "A switch needs a destination", field="target_class")
     switches.check_route(source, _target_rules(intake, order))
-    if article := intake.switch_lock_article(order.holding):
+    # A lock that came later does not undo an order that was accepted.
+    if order.pk is None and (article := intake.switch_lock_article(order.holding)):
         raise Refusal(
             Code.SWITCH_NOT_ALLOWED,
             "A holding fed by a plan with this means of payment cannot be switched out",

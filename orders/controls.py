@@ -109,13 +109,14 @@ def _release_on_its_own_day(approval: Approval, now: datetime) -> None:
 
 
 def _check_nothing_was_booked_since(order: Order) -> None:
-    """Booking out of order would change the lots and tax cost that later movements used."""
+    """Booking out of order would change the lots and tax cost that later sales used."""
     is_sale = order.kind != Order.Kind.SUBSCRIPTION
     legs = [(order.holding, order.reference_date - ONE_DAY if is_sale else order.reference_date)]
     if order.target_holding and order.target_holding.pk:
         legs.append((order.target_holding, order.purchase_date))
     for holding, day in legs:
-        if Movement.objects.filter(holding=holding, reference_date__gt=day).exists():
+        later = Movement.objects.filter(holding=holding, reference_date__gt=day)
+        if (later if is_sale else later.exclude(kind=Movement.Kind.SUBSCRIPTION)).exists():
             raise Refusal(
                 Code.TOO_LATE,
                 "The holding has moved since, so the order can no longer be booked on {day}",
@@ -154,7 +155,7 @@ MANUAL_ORDER = approvals.register(
 LATE_MONEY = approvals.register(
     approvals.Control(
         "late_money",
-        _("Payment recorded after its NAV"),
+        _("Payment recorded after its day"),
         Order,
         _release_on_its_own_day,
         _invest_on_the_first_open_day,

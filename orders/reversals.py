@@ -75,7 +75,7 @@ def request_reversal(order: Order, why: str, by: User, now: datetime) -> Approva
 
 
 def _reverse(approval: Approval, now: datetime) -> None:
-    reverse_unpaid(Order.objects.get(pk=approval.subject_id), now, now)
+    reverse_unpaid(Order.objects.get(pk=approval.subject_id), approval.requested_at, now)
 
 
 REVERSAL = approvals.register(approvals.Control("reversal", _("Reversal"), Order, _reverse))

@@ -19,6 +19,7 @@ from orders.instructions import Instruction
 from orders.intake import Intake
 from orders.models import Order
 from orders.scheduling import cancellable_until, is_priced, set_days
+from rulebook.calendar import rome_date
 from rulebook.refusals import Code, Refusal
 
 ORDER_CONTROLS = (controls.MANUAL_ORDER, controls.LATE_MONEY)
@@ -113,6 +114,12 @@ def record_payment(
     if controls.accepted_again(intake, order):
         if is_priced(order, intake.catalogue):
             controls.hold(intake, order, controls.LATE_MONEY, controls.known_nav(order))
+        elif order.reference_date < rome_date(now) and not order.due_date:
+            # Or staff could choose between paying and cancelling, having seen the day's markets.
+            late = Refusal(
+                Code.TOO_LATE, "The payment was recorded after {day}", day=order.reference_date
+            )
+            controls.hold(intake, order, controls.LATE_MONEY, late)
         intake.save()
     return order
 

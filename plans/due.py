@@ -119,6 +119,8 @@ class Run:
         order.entered_by = None
         set_days(order, catalogue, intake.client(order))
         try:
+            if plan.awaits_approval:
+                raise Refusal(Code.NOT_APPROVED, "It was not approved")
             if plan.kind == Plan.Kind.PROGRAMMED_SWITCH:
                 plan_type = terms.type_as(ProgrammedPlanType, plan, catalogue)
                 check_not_between_instalment_plans(plan_type, order)

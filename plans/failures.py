@@ -64,7 +64,7 @@ def _payment_failed(intake: Intake, plan: Plan, entry: PlanEntry, order: Order) 
             terms.pass_over_dates_before(plan, day, intake.catalogue)
     action = None
     rule = terms.type_as(InstalmentPlanType, plan, intake.catalogue).unpaid_debits
-    if rule and reversal and order.payment_means == PaymentMeans.SDD:
+    if rule and reversal and plan.payment_means == PaymentMeans.SDD:
         holding = intake.holdings_by_id[plan.holding_id]
         add_charge(holding, Charge.Kind.UNPAID_DEBIT, rule.charge, rule.article, day)
         is_too_many = rule.suspend_after and _unpaid_in_a_row(plan, entry) >= rule.suspend_after
@@ -74,10 +74,9 @@ def _payment_failed(intake: Intake, plan: Plan, entry: PlanEntry, order: Order) 
 
 
 def _unpaid_in_a_row(plan: Plan, entry: PlanEntry) -> int:
-    """The run of unpaid instalments that this one is in. Notices may arrive in any order."""
+    """The run of unpaid payments that this one is in. Notices may arrive in any order."""
     unpaid = set(
         plan.entries.filter(
-            kind=PlanEntry.Kind.SCHEDULED,
             number__gte=plan.unpaid_counted_from,
             failed=True,
             order__status=Order.Status.EXECUTED,

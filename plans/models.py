@@ -91,6 +91,8 @@ class Plan(models.Model):
     payee_name = models.CharField(_("payee"), max_length=70, blank=True)
     payee_iban = models.CharField(_("payee's IBAN"), max_length=34, blank=True)
 
+    awaits_approval = models.BooleanField(default=False)
+
     # The performance service
     threshold = optional_decimal_field(_("threshold"), 8)
     reference_value = optional_decimal_field(_("reference value"), 6)

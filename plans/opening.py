@@ -14,7 +14,7 @@ from orders.charges import add_charge
 from orders.intake import Intake
 from orders.models import Charge, Order
 from orders.services import accept_new_order, intakes_for
-from plans import payees, performance
+from plans import controls, payees, performance
 from plans.models import Plan, PlanEntry
 from plans.records import save_new_plans
 from plans.requests import Opening, PlanRequest, check_opening
@@ -78,6 +78,9 @@ def _open(
     opening = check_opening(intake, request)
     if opening.plan.takes_payments:
         accept_new_order(intake, opening.order, opening.pir_amount)
+    if controls.is_large(intake, opening.plan):
+        controls.check_someone_can_ask(intake)
+        opening.plan.awaits_approval = True
     of_plans.use(opening.plan)
     unsaved[account_id].append(opening)
     return opening.plan
@@ -117,5 +120,7 @@ def _start_services(opening: Opening) -> None:
         add_charge(plan.holding, kind, plan_type.activation_charge, plan_type.article, arrival)
         performance.update_reference_values([plan.holding_id])
         plan.refresh_from_db(fields=["reference_value"])
+    if plan.awaits_approval:
+        controls.ask_for_approval(opening.intake, plan)
     if opening.payee.iban:
         payees.request_payee(opening.intake, plan, opening.payee)

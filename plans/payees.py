@@ -50,6 +50,9 @@ def request_payee(intake: Intake, plan: Plan, payee: Payee) -> None:
         intake.now,
         changes=[
             (gettext_noop("linked contract"), None, payee.contract),
+            (gettext_noop("amount"), None, plan.amount),
+            (gettext_noop("units"), None, plan.units),
+            (gettext_noop("months between dates"), None, plan.every_months),
             (gettext_noop("payee"), account.holder, payee.name),
             (gettext_noop("payout IBAN"), account.iban, compact(payee.iban)),
         ],

@@ -1,5 +1,6 @@
 """Programmed redemptions and switches: their size, changes and skipped dates."""
 
+from copy import copy
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import islice, takewhile
@@ -10,7 +11,7 @@ from django.utils.translation import gettext_noop
 from core.models import User
 from core.wording import Change
 from orders.intake import Intake
-from plans import terms
+from plans import controls, terms
 from plans.instructing import arrival_date, require_status, take_up
 from plans.models import Plan, PlanEntry, PlanEvent
 from plans.records import record_event, save_plan
@@ -66,19 +67,27 @@ def change_programme(
     intake, plan = take_up(plan, now, by)
     plan_type = terms.type_as(ProgrammedPlanType, plan, intake.catalogue)
     require_status(intake, plan, Plan.Status.ACTIVE)
-    old_amount, old_units, old_months = plan.amount, plan.units, plan.every_months
+    old = copy(plan)
     if every_months is not None:
         plan.every_months = rules.check_frequency(plan_type, every_months)
     if amount is not None or units is not None:
         plan.amount, plan.units = amount, units
     check_size(intake, plan, plan_type)
+    pays_more = controls.yearly_size(intake, plan) > controls.yearly_size(intake, old)
+    pays_more |= controls.size_of(intake, plan) > controls.size_of(intake, old)
+    if plan.awaits_approval or (
+        pays_more and (controls.is_large(intake, plan) or controls.has_a_payee(plan))
+    ):
+        controls.check_someone_can_ask(intake)
+        plan.awaits_approval = True
+        controls.ask_for_approval(intake, plan, old)
     for skip in plan.entries.filter(kind=PlanEntry.Kind.SKIPPED, number__isnull=True):
         if skip.due_date and not _is_coming(plan, skip.due_date):
             skip.delete()
     changes: list[Change] = [
-        (gettext_noop("amount"), old_amount, plan.amount),
-        (gettext_noop("units"), old_units, plan.units),
-        (gettext_noop("months between dates"), old_months, plan.every_months),
+        (gettext_noop("amount"), old.amount, plan.amount),
+        (gettext_noop("units"), old.units, plan.units),
+        (gettext_noop("months between dates"), old.every_months, plan.every_months),
     ]
     save_plan(intake, plan, PlanEvent.Action.CHANGED, changes)
     return plan

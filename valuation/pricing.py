@@ -10,15 +10,18 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
+from django.db.models import Sum
+
 from funds.catalogue import Catalogue
 from funds.models import Fund
 from funds.navs import government_share
 from investors.clients import AccountProfile
 from orders.booking import Booking, Leg
-from orders.models import Holding, Movement, Order
+from orders.models import Charge, Holding, Movement, Order
 from rulebook import purchases, sales, switches
 from rulebook.fees import Payer
 from rulebook.law import withholding_law
+from rulebook.numbers import ZERO
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules
 from rulebook.tax import Relief
@@ -49,7 +52,7 @@ class Pricing:
                 order.discount,
                 with_fixed_fee=number == 0,
             )
-            priced.append((leg, payment.bearing(holding.charges_due, leg.nav)))
+            priced.append((leg, payment.bearing(self._charges_due(holding), leg.nav)))
         # A split may leave cents that buy nothing on one side. They are booked, so that it adds up.
         if any(payment.net < 0 for _, payment in priced) or not any(
             payment.units_at(leg.nav) for leg, payment in priced
@@ -61,6 +64,10 @@ class Pricing:
 
     def sell(self, order: Order) -> None:
         holding, is_switch = order.holding, order.kind == Order.Kind.SWITCH
+        if is_switch and holding.units and holding.regime != order.regime:
+            raise Refusal(
+                Code.REGIME_MISMATCH, "The holding has since been bought under the other regime"
+            )
         kind = Movement.Kind.SWITCH_OUT if is_switch else Movement.Kind.REDEMPTION
         leg, rules = self._leg(order, kind, holding), self._rules(holding)
         seller = sales.Seller(
@@ -71,7 +78,7 @@ class Pricing:
             holding.pools,
             self.day,
             leg.nav,
-            holding.charges_due,
+            self._charges_due(holding),
             self._government_share,
             is_switch=is_switch,
             is_tax_neutral=is_switch and switches.is_tax_neutral(rules, self._rules(order.target)),
@@ -85,7 +92,7 @@ class Pricing:
         leg = self._leg(order, Movement.Kind.SWITCH_IN, holding)
         payment = switches.switch_payment(
             self._rules(order.holding), self._rules(holding), sale.net, regime
-        ).bearing(holding.charges_due, leg.nav)
+        ).bearing(self._charges_due(holding), leg.nav)
         lots = switches.switched_lots(
             payment,
             leg.nav,
@@ -118,6 +125,19 @@ class Pricing:
         is_pir = self.catalogue.classes[class_id].is_pir
         nav, version_id = self.navs[class_id], self._version_id
         return Leg(order, kind, holding, self.day, self._settlement_date, nav, is_pir, version_id)
+
+    def _charges_due(self, holding: Holding) -> Decimal:
+        """As they stood on the day, however late it is closed."""
+        if not holding.charges_due:
+            return ZERO
+        return max(holding.charges_due - self._later_charges.get(holding.pk, ZERO), ZERO)
+
+    @cached_property
+    def _later_charges(self) -> dict[int, Decimal]:
+        later = Charge.objects.filter(
+            raised_date__gt=self.day, holding__share_class__fund=self.fund
+        )
+        return dict(later.values_list("holding").annotate(Sum("amount")))
 
     def _rules(self, holding: Holding) -> ClassRules:
         return self.catalogue.rules(holding.share_class_id, self.day)

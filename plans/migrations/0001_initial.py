@@ -154,6 +154,7 @@ class Migration(migrations.Migration):
                     "payee_iban",
                     models.CharField(blank=True, max_length=34, verbose_name="payee's IBAN"),
                 ),
+                ("awaits_approval", models.BooleanField(default=False)),
                 (
                     "threshold",
                     models.DecimalField(

@@ -12,6 +12,7 @@ from orders.reversals import reverse_unpaid
 from orders.services import place_order
 from plans import instalments
 from plans.due import run_due_plans
+from plans.failures import absorb_failures
 from plans.models import Plan
 from plans.opening import open_plan
 from plans.payments import PlanPayment, pay_into
@@ -130,7 +131,8 @@ class Player:
         elif isinstance(step, story.Deal):
             place_order(self._instruction(step), step.at, by)
         elif isinstance(step, story.Unpaid):
-            reverse_unpaid(self._order(step.order), step.at, step.at, step.id)
+            reversal = reverse_unpaid(self._order(step.order), step.at, step.at, step.id)
+            absorb_failures(reversal.fund.company_id, step.at)  # as the worker that it wakes would
         elif (plan := self.plans.get(step.plan)) is None:
             raise Refusal(Code.INVALID_PLAN, "The plan was never opened")
         elif isinstance(step, story.Pay):

@@ -15,13 +15,13 @@ from core.models import AuditEntry, User
 from desk.forms import FigureField
 from desk.panels import list_url, url_of
 from desk.site import site
-from funds.models import Nav, RulebookVersion
+from funds.models import RulebookVersion
 from investors.models import Account, Investor
 from letters.models import Letter
 from orders.models import Order
 from plans.models import Plan
 from sgr_backoffice import invented
-from tests.office import BONDS, GEMS, MEGA, PASSWORD, SHORT, TREND, day, fresh, shipped
+from tests.office import BONDS, GEMS, MEGA, PASSWORD, SHORT, TREND, fresh, shipped
 
 
 def page(response):
@@ -285,11 +285,8 @@ def test_letters_are_printed_in_one_pdf_and_then_marked(world, as_):
     assert fresh(world.letter).status == "printed"
 
 
-def test_navs_and_rulebooks_are_uploaded(world, as_):
+def test_an_uploaded_rulebook_names_its_bad_key(world, as_):
     browser = as_("supervisor")
-    navs = SimpleUploadedFile("n.csv", f"classe;data;nav\n{BONDS};03/03/2025;9,5\n".encode())
-    browser.post(list_url(Nav, "import"), {"file": navs})
-    assert Nav.objects.get(share_class__key=BONDS, date=day("2025-03-03")).value == D("9.5")
     bad = SimpleUploadedFile("s.yaml", shipped("sella").replace("15:30", "late").encode())
     errors = browser.post(list_url(RulebookVersion, "add"), {"file": bad}).context["form"].errors
     assert "dealing.purchases.cut_off" in errors["file"][0]

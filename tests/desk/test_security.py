@@ -55,5 +55,7 @@ def test_pages_allow_no_outside_host_and_no_inline_script(db, client):
 
 
 def test_an_upload_over_the_limit_is_refused_before_it_is_read(as_):
-    response = as_("operator").post(reverse("admin:funds_nav_import"), CONTENT_LENGTH="50000000")
-    assert (response.status_code, b"limit of 20 MB" in response.content) == (413, True)
+    response = as_("operator").post(
+        reverse("admin:exchange_importjob_add"), CONTENT_LENGTH="60000000"
+    )
+    assert (response.status_code, b"limit of 50 MB" in response.content) == (413, True)

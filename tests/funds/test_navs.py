@@ -61,3 +61,13 @@ def test_a_bad_nav_is_refused(office, on, value, words):
     office.holder_of(MEGA)
     with pytest.raises(NavsRefused, match=words):
         enter(office.at("2025-03-05 13:00"), (on, value))
+
+
+def test_a_large_move_cannot_be_entered_in_steps_that_are_then_taken_away(office):
+    steps = [("2025-03-03", "10"), ("2025-03-04", "10.5"), ("2025-03-05", "11.025")]
+    enter(office.at("2025-03-10"), *steps)
+    for value in ("10", "11.1"):
+        with pytest.raises(NavsRefused, match="2025-03-05 rests on this one"):
+            enter(office, ("2025-03-04", value))
+    assert enter(office, ("2025-03-05", "10.4")).published
+    assert enter(office, ("2025-03-04", "10.1")).published

@@ -3,6 +3,7 @@ from decimal import Decimal as D
 from core import approvals
 from core.models import Approval
 from investors.models import Investor
+from orders.models import Order
 from orders.reversals import request_reversal
 from orders.services import cancel_order, record_payment, release_order
 from orders.verification import verify_register
@@ -113,3 +114,29 @@ def test_a_reversal_by_hand_needs_a_second_person_and_restores_the_tax_cost(offi
     assert abs(office.holding(account, MEGA).pools["all"].cost - 10) <= D("0.000001")
     with refused("no_units", "already been reversed"):
         request_reversal(order, "again", office.maker, office.now)
+
+
+def test_a_held_purchase_keeps_its_day_when_only_purchases_were_booked_since(office):
+    account = office.holder_of(MEGA)
+    order = office.at("2025-03-04").subscribe(account, MEGA, 200_000, by=office.maker)
+    office.close("2025-03-04", {MEGA: 10})
+    office.at("2025-03-05").subscribe(account, MEGA, 100)
+    office.close("2025-03-05", {MEGA: "10.2"})
+    office.approve()
+    office.close()
+    assert order.movements.get().nav == 10
+
+
+def test_money_recorded_the_day_after_waits_even_before_the_nav_is_known(office):
+    order = office.subscribe(office.account(), MEGA, 90_000, value_date=None)
+    office.at("2025-03-04")
+    record_payment(order, office.today, day("2025-03-03"), office.now, office.maker)
+    assert (fresh(order).status, waiting().kind) == ("held", "late_money")
+
+
+def test_a_reversal_takes_the_day_of_its_notice_and_not_of_its_approval(office):
+    office.holder_of(MEGA)
+    order = Order.objects.get()
+    request_reversal(order, "Unpaid", office.maker, office.at("2025-03-05 10:00").now)
+    office.at("2025-03-05 14:00").approve()
+    assert order.reversals.get().reference_date == day("2025-03-05")

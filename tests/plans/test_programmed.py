@@ -1,6 +1,11 @@
 from decimal import Decimal as D
 
+import pytest
+
+from core import approvals
+from core.models import Approval
 from funds.catalogue import Catalogue
+from plans.amending import change_plan
 from plans.due import run_due_plans
 from plans.forecast import forecast
 from plans.models import Plan
@@ -8,6 +13,7 @@ from plans.payees import Payee
 from plans.programmed import change_programme, skip_date
 from plans.revocation import revoke
 from rulebook.vocabulary import PaymentMeans
+from sgr_backoffice import invented
 from sgr_backoffice.invented import italian_iban
 from tests.office import BONDS, GEMS, MEGA, SHORT, day, figures, fresh, refused
 from valuation.closing import close_fund
@@ -178,3 +184,36 @@ def test_the_destination_waits_until_the_watched_fund_has_looked_at_the_day_befo
     kinds = office.holding(account, SHORT).movements.order_by("pk").values_list("kind", flat=True)
     assert list(kinds) == ["switch_in", "subscription"]
     assert fresh(plan).reference_value == D("10.5")
+
+
+def test_a_large_programme_entered_by_hand_sells_nothing_until_it_is_approved(office):
+    terms = {"amount": 200_000, "every_months": 1, "start": "2025-03-20", "by": office.maker}
+    plan = office.open("programmed_redemption", office.holder_of(MEGA, 1_000_005), MEGA, **terms)
+    office.close("2025-03-20", {MEGA: 10})
+    office.approve()
+    office.close("2025-04-22", {MEGA: 10})
+    assert [entry.order.refusal_code or entry.order.status for entry in plan.entries.all()] == [
+        "not_approved",
+        "executed",
+    ]
+
+
+@pytest.mark.parametrize("change", [{"amount": D(101)}, {"every_months": 1}])
+def test_a_payee_gets_more_only_with_a_second_person(office, change):
+    payee = Payee("Polizza 1", "Assicurazioni Prova", invented.italian_iban(99))
+    terms = {"amount": 100, "every_months": 3, "start": "2025-03-20", "by": office.maker}
+    plan = office.open("programmed_redemption", office.holder_of(MEGA), MEGA, payee=payee, **terms)
+    office.approve()
+    with refused("not_eligible", "second person"):
+        change_plan(fresh(plan), change, office.now)
+    assert change_plan(fresh(plan), change, office.now, office.maker).awaits_approval
+    approvals.reject(Approval.objects.first(), office.checker, office.now, "Not asked for")
+    assert fresh(plan).status == "revoked"
+
+
+def test_a_purchase_does_not_bear_a_charge_raised_after_its_day(office):
+    account = office.account()
+    order = office.subscribe(account, MEGA, 10_000)
+    office.at("2025-03-04").open("invest_performance", account, MEGA, to=SHORT, threshold=5)
+    office.close("2025-03-03", {MEGA: 10})
+    assert (order.movements.get().fixed_fee, office.holding(account, MEGA).charges_due) == (5, 50)

@@ -10,6 +10,7 @@ from orders.booking import Booking
 from orders.models import Holding, Movement, Order
 from orders.services import release_order
 from orders.verification import verify_register
+from rulebook.vocabulary import Regime
 from tests.office import BONDS, GEMS, MEGA, SHORT, day, figures, fresh, refused
 from valuation.closing import close_fund
 from valuation.closures import add_closure
@@ -159,3 +160,24 @@ def test_a_quote_gives_the_figures_of_the_real_thing_and_saves_nothing(office):
     booked = order.movements.order_by("pk").values_list("units", "tax", "net")
     assert [(leg.units, leg.tax, leg.net) for leg, _ in quoted.legs] == list(booked)
     assert booked[0] == (500, 26, 5069)
+
+
+def test_a_switch_is_rejected_if_its_holding_has_changed_regime(office):
+    account = office.at("2025-01-10").account()
+    office.subscribe(account, GEMS, 1000)
+    office.close("2025-01-31", {GEMS: 5})
+    office.at("2025-02-10").redeem(account, GEMS)
+    switch = office.at("2025-03-10").switch(account, GEMS, "acomea-italian-gems/R1")
+    office.close("2025-03-31", {GEMS: 5})
+    office.at("2025-04-10").subscribe(account, GEMS, 400_000, regime=Regime.BACK)
+    office.close("2025-04-30", {GEMS: 5})
+    office.close("2025-06-30", {GEMS: 5, "acomea-italian-gems/R1": 5})
+    assert fresh(switch).refusal_code == "regime_mismatch"
+
+
+def test_a_closure_moves_a_switch_that_a_later_plan_would_have_barred(office):
+    account = office.holder_of(MEGA)
+    switch = office.at("2025-03-04").switch(account, MEGA, BONDS)
+    office.pac(account)
+    add_closure(day("2025-03-05"), "Chiusura", office.now)
+    assert (fresh(switch).status, fresh(switch).reference_date) == ("pending", day("2025-03-06"))

@@ -1,10 +1,14 @@
 import contextlib
 import time
+from functools import partial
 
 import pytest
 
+from core import approvals
+from core.models import Approval
 from orders import pir
 from orders.models import Movement, Order
+from orders.services import cancel_order
 from orders.verification import verify_register
 from plans.due import run_due_plans
 from rulebook.refusals import Refusal
@@ -77,3 +81,13 @@ def test_two_beats_make_one_instalment(live_office):
     plan = live_office.pac()
     assert at_once(*[lambda: run_due_plans(instant("2025-04-10 14:00"))] * 2) == [None, None]
     assert plan.entries.filter(kind="scheduled").count() == 1
+
+
+def test_approving_and_cancelling_at_once_do_not_deadlock(live_office):
+    office = live_office
+    for _ in range(4):
+        order = office.subscribe(office.account(), MEGA, 200_000, by=office.maker)
+        approve = partial(approvals.approve, Approval.objects.first(), office.checker, office.now)
+        approved, cancelled = at_once(approve, partial(cancel_order, order, office.now))
+        assert approved is None or approved.code == "wrong_status"
+        assert cancelled.status == "cancelled"
