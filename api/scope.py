@@ -6,6 +6,7 @@ from django.db.models import Model, Q, QuerySet
 
 from core.models import Event
 from funds.models import Fund, Nav, ShareClass
+from funds.navs import disclosed_navs
 from investors.models import Account, Distributor, Investor, JointHolder
 from letters.models import Letter
 from orders.models import Holding, Movement, Order
@@ -22,7 +23,7 @@ def visible(model: type[Record], distributor: Distributor) -> QuerySet[Record]:
     conditions: dict[type[Model], Q] = {
         Fund: Q(pk__in=distributor.agreements.values("share_class__fund")),
         ShareClass: Q(pk__in=agreed),
-        Nav: Q(share_class__in=agreed, status=Nav.Status.PUBLISHED),
+        Nav: Q(share_class__in=agreed, pk__in=disclosed_navs().values("pk")),
         Investor: _clients_of(distributor),
         Account: Q(distributor=distributor),
         Holding: Q(account__distributor=distributor, share_class__in=agreed),

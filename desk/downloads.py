@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
+from accounting.models import Correction, NavSheet, Portfolio
 from core import audit
 from core.tables.writing import XLSX_TYPE
 from desk.panels import Link, list_url
@@ -17,13 +18,17 @@ from exchange.kinds import IMPORTERS
 from exchange.models import ImportJob
 
 KINDS: dict[type[Model], str] = {export.model: kind for kind, export in EXPORTS.items()}
+_ONLY_IMPORTED: dict[type[Model], str] = {
+    Portfolio: "portfolio",
+    NavSheet: "opening-figures",
+    Correction: "nav-corrections",
+}
 
 
 def file_links(request: HttpRequest, model: type[Model]) -> list[Link]:
-    if (kind := KINDS.get(model)) is None:
-        return []
-    links = [Link(name.upper(), list_url(model, name, request.GET.urlencode())) for name in FORMATS]
-    if kind in IMPORTERS and request.user.has_perm(IMPORTERS[kind].permission):
+    kind, formats = KINDS.get(model) or _ONLY_IMPORTED.get(model), FORMATS if model in KINDS else ()
+    links = [Link(name.upper(), list_url(model, name, request.GET.urlencode())) for name in formats]
+    if kind and kind in IMPORTERS and request.user.has_perm(IMPORTERS[kind].permission):
         links.insert(0, Link(_("Import a file"), list_url(ImportJob, "add", f"kind={kind}")))
     return links
 

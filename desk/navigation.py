@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from accounting.models import Accrual, Correction, NavSheet, Portfolio
 from api.models import ApiKey
 from core.models import Approval, AuditEntry, User
 from desk.panels import list_url
@@ -42,6 +43,13 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         (Holding, "savings"),
         (Movement, "swap_vert"),
     )
+    accounting = lists(
+        (Portfolio, "pie_chart"),
+        (NavSheet, "calculate"),
+        (Accrual, "request_quote"),
+        (funds.Coupon, "redeem"),
+        (Correction, "rule"),
+    )
     reports = [
         page(_("The day's dealing"), "summarize", reverse("admin:report_dealing")),
         page(_("Register at a date"), "menu_book", reverse("admin:report_register")),
@@ -59,12 +67,14 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         (Distributor, "storefront"),
         (ApiKey, "key"),
         (funds.Closure, "event_busy"),
+        (funds.LegalRate, "balance"),
         (User, "badge"),
         (AuditEntry, "history"),
     )
     return [
         {"items": desk},
         {"title": _("Register"), "items": register},
+        {"title": _("Fund accounting"), "items": accounting},
         {"title": _("Reports"), "items": reports},
         {"title": _("Products"), "items": products},
         {"title": _("Set-up"), "items": set_up},

@@ -15,7 +15,18 @@ from orders.explanation import Step
 Tone = Literal["good", "busy", "warning", "bad", "plain"]
 
 _TONES: dict[Tone, set[str]] = {
-    "good": {"executed", "active", "published", "approved", "sent", "printed", "final", "imported"},
+    "good": {
+        "executed",
+        "active",
+        "published",
+        "approved",
+        "sent",
+        "printed",
+        "final",
+        "imported",
+        "entitled",
+        "claimed",
+    },
     "busy": {
         "pending",
         "to_render",
@@ -25,8 +36,17 @@ _TONES: dict[Tone, set[str]] = {
         "dealt",
         "checking",
         "importing",
+        "declared",
     },
-    "warning": {"awaiting_payment", "held", "suspended", "to_confirm", "waiting", "checked"},
+    "warning": {
+        "awaiting_payment",
+        "held",
+        "suspended",
+        "to_confirm",
+        "waiting",
+        "checked",
+        "unclaimed",
+    },
     "bad": {"rejected", "failed", "refused"},
 }
 

@@ -29,6 +29,7 @@ def in_plain_words(rules: ClassRules) -> Iterator[Row]:
     yield from _who(rules)
     yield from _when(rules)
     yield from _fees(rules.terms)
+    yield from _fund_fees(rules)
     yield _("Switches go to"), _route(rules.book.switches.to), rules.book.switches.article
     if residual := rules.book.redemptions.residual:
         figures = {"units": show(residual.under_units), "value": show(residual.up_to_value)}
@@ -170,6 +171,35 @@ def _fees(terms: Terms) -> Iterator[Row]:
     ):
         if fixed:
             yield label, _fixed_fee(fixed), fixed.article
+
+
+def _fund_fees(rules: ClassRules) -> Iterator[Row]:
+    terms, a_year = rules.terms, _("%s a year")
+    if management := terms.management_fee:
+        yield _("Management fee"), a_year % percent(management.rate), management.article
+    if fee := terms.performance_fee:
+        text = {
+            "absolute_mark": _("%(rate)s of the gain over the highest NAV"),
+            "hurdle": _(
+                "%(rate)s of the gain over the mark, once that is beaten by %(margin)s a year"
+            ),
+            "target": _("%(rate)s of the year's gain over the index plus %(margin)s"),
+            "rolling_mark": _(
+                "%(rate)s of the gain over the highest year-end NAV of %(years)d years"
+            ),
+        }[fee.model] % {
+            "rate": percent(fee.rate),
+            "margin": percent(fee.yearly_margin),
+            "years": fee.years,
+        }
+        yield (
+            _("Performance fee"),
+            [text, _("With the management fee, capped at %s") % percent(fee.cap)],
+            fee.article,
+        )
+    if coupon := terms.distribution:
+        months = ", ".join(str(MONTHS[month]) for month in coupon.period_ends_in)
+        yield _("Coupon"), _("For the periods that end in %s") % months, coupon.article
 
 
 def _entry_fee(fee: EntryFee) -> object:

@@ -17,11 +17,14 @@ _BOOKS = {
         "fundday",
         "closure",
         "governmentbondshare",
+        "coupon",
+        "legalrate",
     ],
     "investors": ["investor", "account", "distributor"],
     "orders": ["order", "holding", "movement"],
     "plans": ["plan"],
     "letters": ["letter"],
+    "accounting": ["portfolio", "navsheet", "accrual", "correction"],
     "exchange": ["importjob"],
 }
 _READER = {f"{app}.view_{model}" for app, models in _BOOKS.items() for model in models}
@@ -42,11 +45,17 @@ _OPERATOR = _READER | {
     "plans.amend_plan",
     "letters.deliver_letter",
     "exchange.add_importjob",
+    "funds.add_coupon",
+    "accounting.add_portfolio",
+    "accounting.add_navsheet",
+    "accounting.add_accrual",
+    "accounting.add_correction",
 }
 _SET_UP = {
     "core.withdraw_approval",
     "funds.add_rulebookversion",
     "funds.add_closure",
+    "funds.add_legalrate",
     "investors.add_distributor",
     "investors.change_distributor",
     "api.view_apikey",
@@ -58,7 +67,13 @@ PERMISSIONS: dict[str, set[str]] = {
     Role.OPERATOR: _OPERATOR,
     Role.SUPERVISOR: _OPERATOR
     | _SET_UP
-    | {"core.decide_approval", "core.view_auditentry", "api.add_apikey"},
+    | {
+        "core.decide_approval",
+        "core.view_auditentry",
+        "api.add_apikey",
+        "accounting.open_books",
+        "funds.withdraw_coupon",
+    },
     Role.AUDITOR: _READER | {"core.view_auditentry", "core.view_user", "api.view_apikey"},
     Role.ADMINISTRATOR: _READER
     | _SET_UP

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from django.db.models import Model, Q, QuerySet
 from django.http import HttpRequest
 
+from accounting.models import Accrual, Correction, NavSheet, Portfolio
 from api.models import ApiKey
 from core.models import Approval, AuditEntry, User
 from exchange.models import ImportJob
@@ -46,6 +47,9 @@ _OF_COMPANY: dict[type[Model], Callable[[str], Q]] = {
     funds.Nav: _by("share_class__fund__company__key"),
     funds.FundDay: _by("fund__company__key"),
     funds.GovernmentBondShare: _by("fund__company__key"),
+    funds.Coupon: _by("share_class__fund__company__key"),
+    **dict.fromkeys((Portfolio, NavSheet, Accrual, Correction), _by("fund__company__key")),
+    funds.LegalRate: lambda key: Q(),
     funds.Closure: lambda key: Q(),  # the calendar is everybody's
 }
 

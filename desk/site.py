@@ -15,6 +15,8 @@ from desk.screens import (
     approvals,
     calendar,
     classes,
+    corrections,
+    coupons,
     distributors,
     funds,
     home,
@@ -25,11 +27,13 @@ from desk.screens import (
     navs,
     orders,
     plans,
+    portfolios,
     register,
     reports,
     rulebooks,
     search,
     second_factor,
+    sheets,
     staff,
 )
 
@@ -89,6 +93,8 @@ _ADMINS: list[tuple[type[Model], Any]] = [
         accounts,
         approvals,
         classes,
+        corrections,
+        coupons,
         distributors,
         funds,
         imports,
@@ -98,8 +104,10 @@ _ADMINS: list[tuple[type[Model], Any]] = [
         navs,
         orders,
         plans,
+        portfolios,
         register,
         rulebooks,
+        sheets,
         staff,
     )
     for pair in screen.ADMINS.items()

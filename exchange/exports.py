@@ -52,7 +52,7 @@ _HOLDING = "account=holding__account__reference class=holding__share_class__key"
 
 
 class Navs(Export):
-    model, layout = Nav, "class=share_class__key date nav=value status"
+    model, layout = Nav, "class=share_class__key date nav=value status first_published=first_value"
 
 
 class Investors(Export):

@@ -9,5 +9,5 @@ class FundsConfig(AppConfig):
     verbose_name = _("Funds")
 
     def ready(self) -> None:
-        for module_with_controls in ("funds.navs", "funds.rulebooks"):
+        for module_with_controls in ("funds.coupons", "funds.navs", "funds.rulebooks"):
             import_module(module_with_controls)

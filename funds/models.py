@@ -6,10 +6,11 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from core import triggers
-from core.fields import nav_field, units_field
+from core.fields import money_field, nav_field, optional_decimal_field, units_field
 from core.models import User
 from core.wording import show
 from rulebook.loading import parse_rulebook
+from rulebook.numbers import ZERO
 from rulebook.schema.book import Rulebook
 
 
@@ -23,6 +24,16 @@ class Company(models.Model):
         default=Decimal(100_000),
         validators=[MinValueValidator(0)],
         help_text=_("An order entered by hand for more than this, in euro, needs a second person."),
+    )
+    compensation_threshold = models.DecimalField(
+        _("compensation threshold"),
+        max_digits=8,
+        decimal_places=2,
+        default=ZERO,
+        validators=[MinValueValidator(0)],
+        help_text=_(
+            "A redemption underpaid by less is not made good, unless the rulebook sets the figure."
+        ),
     )
 
     class Meta:
@@ -78,6 +89,15 @@ class Fund(models.Model):
         RUNNING = "running"
         FAILED = "failed"
 
+    class NavSource(models.TextChoices):
+        IMPORTED = "imported", _("Imported")
+        CHECKED = "checked", _("Imported, and computed as a check")
+        COMPUTED = "computed", _("Computed here")
+
+    class Suspension(models.TextChoices):
+        CALCULATION = "calculation", _("Calculation is suspended")
+        PUBLICATION = "publication", _("Publication is suspended")
+
     company = models.ForeignKey(
         Company, models.PROTECT, related_name="funds", verbose_name=_("company")
     )
@@ -91,6 +111,13 @@ class Fund(models.Model):
         validators=[MinValueValidator(0), MaxValueValidator(100)],
         help_text=_("A NAV that moves by more than this, in per cent, needs a second person."),
     )
+    nav_source = models.CharField(
+        _("source of NAVs"), max_length=10, choices=NavSource, default=NavSource.IMPORTED
+    )
+    fixed_price_through = models.DateField(_("fixed price through"), null=True)
+    suspension = models.CharField(_("suspension"), max_length=12, choices=Suspension, blank=True)
+    suspension_reason = models.CharField(_("reason"), max_length=200, blank=True)
+    withheld_after = models.DateField(_("NAVs withheld after"), null=True)
     priced_through = models.DateField(_("latest NAV"), null=True)
     sealed_through = models.DateField(_("sealed through"), null=True)
     final_through = models.DateField(_("closed through"), null=True)
@@ -150,6 +177,7 @@ class Nav(models.Model):
     )
     date = models.DateField(_("date"), db_index=True)
     value = nav_field(_("NAV"))
+    first_value = optional_decimal_field(_("first published as"), 3)  # if it has been corrected
     status = models.CharField(_("status"), max_length=12, choices=Status)
     entered_by = models.ForeignKey(
         User, models.PROTECT, null=True, related_name="+", verbose_name=_("entered by")
@@ -243,3 +271,71 @@ class GovernmentBondShare(models.Model):
 
     def __str__(self) -> str:
         return f"{self.fund}, {show(self.half_year_start)}"
+
+
+class LegalRate(models.Model):
+    """The legal interest rate, for a year that the product does not ship with."""
+
+    start = models.DateField(_("from"), unique=True)
+    percent = models.DecimalField(
+        _("rate, per cent"),
+        max_digits=5,
+        decimal_places=2,
+        validators=[MinValueValidator(0), MaxValueValidator(100)],
+    )
+
+    class Meta:
+        verbose_name = _("legal interest rate")
+        verbose_name_plural = _("legal interest rates")
+        ordering = ("-start",)
+        triggers = (triggers.audited(),)
+
+    def __str__(self) -> str:
+        return f"{show(self.start)}: {show(self.percent)}%"
+
+
+class Coupon(models.Model):
+    """One with no amount and no dates records that the board waived its period's."""
+
+    class Status(models.TextChoices):
+        WAITING = "waiting", _("Waiting")
+        DECLARED = "declared", _("Declared")
+        ENTITLED = "entitled", _("Holders fixed")
+        WAIVED = "waived", _("Waived")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+
+    share_class = models.ForeignKey(
+        ShareClass, models.PROTECT, related_name="coupons", verbose_name=_("class")
+    )
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.WAITING)
+    period_end = models.DateField(_("period ended on"), null=True)
+    report_date = models.DateField(_("report approved on"), null=True)
+    income = optional_decimal_field(_("the period's income"), 2)
+    per_unit = models.DecimalField(
+        _("coupon per unit"), max_digits=12, decimal_places=6, default=ZERO
+    )
+    capital_per_unit = models.DecimalField(
+        _("of which capital"), max_digits=12, decimal_places=6, default=ZERO
+    )
+    ex_date = models.DateField(_("ex-date"), null=True)
+    pay_date = models.DateField(_("pay date"), null=True)
+    units = units_field(_("units entitled"))
+    payable = money_field(_("gross"))
+
+    class Meta:
+        verbose_name = _("coupon")
+        verbose_name_plural = _("coupons")
+        ordering = ("-id",)
+        triggers = (
+            triggers.never_deleted(),
+            triggers.frozen_when("OLD.status NOT IN ('waiting', 'declared')"),
+            triggers.audited(),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.share_class}, {show(self.ex_date or self.period_end)}"
+
+    @staticmethod
+    def shown(per_unit: Decimal) -> Decimal:
+        """To the thousandth like a NAV, unless it is finer."""
+        return round(per_unit, 3) if per_unit == round(per_unit, 3) else per_unit

@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from django.db import transaction
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -17,7 +17,7 @@ from core import approvals, bulk
 from core.locks import Scope, lock
 from core.models import Approval, User
 from funds.catalogue import Catalogue
-from funds.models import Company, Fund, GovernmentBondShare, Nav, ShareClass
+from funds.models import Company, Fund, GovernmentBondShare, LegalRate, Nav, ShareClass
 from rulebook.calendar import half_year_start, rome_date
 from rulebook.numbers import THOUSANDTH, ZERO, is_positive_figure, money
 from rulebook.refusals import Code, Refusal
@@ -47,10 +47,15 @@ class NavsRefused(Exception):
 
 
 @transaction.atomic
-def record_navs(entries: Sequence[NavEntry], by: User | None, now: datetime) -> NavOutcome:
-    """Record them all or none. One that moves beyond the fund's tolerance waits for approval."""
+def record_navs(
+    entries: Sequence[NavEntry], by: User | None, now: datetime, *, is_computed: bool = False
+) -> NavOutcome:
+    """Record them all or none. One that moves beyond the fund's tolerance waits for approval.
+
+    Computed ones come from a sheet that a second person has already approved.
+    """
     lock(Scope.COMPANY_GATE, (entry.share_class.fund.company_id for entry in entries))
-    batch = _Batch(entries, by, now)
+    batch = _Batch(entries, by, now, is_computed)
     refusals = {}
     for position, entry in sorted(enumerate(entries), key=lambda pair: pair[1].date):
         try:
@@ -63,8 +68,10 @@ def record_navs(entries: Sequence[NavEntry], by: User | None, now: datetime) -> 
 
 
 class _Batch:
-    def __init__(self, entries: Sequence[NavEntry], by: User | None, now: datetime) -> None:
-        self.by, self.now = by, now
+    def __init__(
+        self, entries: Sequence[NavEntry], by: User | None, now: datetime, is_computed: bool
+    ) -> None:
+        self.by, self.now, self.is_computed = by, now, is_computed
         self.catalogue = Catalogue()
         self.outcome = NavOutcome()
         self.seen: set[tuple[int, date]] = set()
@@ -90,6 +97,14 @@ class _Batch:
         if nav and nav.value == entry.value:
             self.outcome.unchanged += 1
             return
+        if share_class.fund.nav_source == Fund.NavSource.COMPUTED and not self.is_computed:
+            raise Refusal(
+                Code.WRONG_STATUS, "This fund's NAVs are already computed here", field="value"
+            )
+        if share_class.fund.suspension == Fund.Suspension.CALCULATION:
+            raise Refusal(
+                Code.WRONG_STATUS, "The calculation of this fund's NAV is suspended", field="value"
+            )
         sealed = share_class.fund.sealed_through
         if nav and nav.status == Nav.Status.PUBLISHED and sealed and entry.date <= sealed:
             raise Refusal(
@@ -108,31 +123,8 @@ class _Batch:
     def _check(self, fund: Fund, entry: NavEntry, is_repeated: bool) -> None:
         if is_repeated:
             raise Refusal(Code.INVALID_INPUT, "This class and day appear twice", field="date")
-        if not is_positive_figure(entry.value, THOUSANDTH) or entry.value >= LARGEST_NAV:
-            raise Refusal(
-                Code.INVALID_AMOUNT,
-                "A NAV must be above zero and under a million, with at most three decimals",
-                field="value",
-            )
-        today = rome_date(self.now)
-        calendar = self.catalogue.fund_calendar(fund, entry.date)
-        if entry.date < EARLIEST_NAV_DATE or not calendar.is_valuation_day(entry.date):
-            raise Refusal(
-                Code.INVALID_DATE,
-                "{day} is not a valuation day of this fund",
-                article=calendar.dealing.valuation.article,
-                field="date",
-                day=entry.date,
-            )
-        if entry.date >= today and (
-            entry.date > today or calendar.still_takes_orders(today, self.now)
-        ):
-            raise Refusal(
-                Code.INVALID_DATE,
-                "A NAV for {day} can be entered only after that day's cut-off",
-                field="date",
-                day=entry.date,
-            )
+        check_value(entry.value)
+        check_day_is_over(fund, entry.date, self.now, self.catalogue)
 
     def _check_later_navs_stay_vouched_for(self, share_class: ShareClass, entry: NavEntry) -> None:
         """Or a large move could be entered in small steps, and the steps then taken away."""
@@ -157,7 +149,7 @@ class _Batch:
         previous = series[max(place - 1, 0)][1] if series else nav.value
         if place < len(series) and series[place][0] == nav.date:
             del series[place]
-        if _is_within_tolerance(nav.share_class.fund, nav.value, previous):
+        if self.is_computed or _is_within_tolerance(nav.share_class.fund, nav.value, previous):
             series.insert(place, (nav.date, nav.value))
             nav.status = Nav.Status.PUBLISHED
             self.outcome.published.append(nav)
@@ -206,6 +198,35 @@ class _Batch:
         )
 
 
+def check_value(value: Decimal) -> None:
+    if not is_positive_figure(value, THOUSANDTH) or value >= LARGEST_NAV:
+        raise Refusal(
+            Code.INVALID_AMOUNT,
+            "A NAV must be above zero and under a million, with at most three decimals",
+            field="value",
+        )
+
+
+def check_day_is_over(fund: Fund, day: date, now: datetime, catalogue: Catalogue) -> None:
+    today = rome_date(now)
+    calendar = catalogue.fund_calendar(fund, day)
+    if day < EARLIEST_NAV_DATE or not calendar.is_valuation_day(day):
+        raise Refusal(
+            Code.INVALID_DATE,
+            "{day} is not a valuation day of this fund",
+            article=calendar.dealing.valuation.article,
+            field="date",
+            day=day,
+        )
+    if day >= today and (day > today or calendar.still_takes_orders(today, now)):
+        raise Refusal(
+            Code.INVALID_DATE,
+            "A NAV for {day} can be entered only after that day's cut-off",
+            field="date",
+            day=day,
+        )
+
+
 def _is_within_tolerance(fund: Fund, value: Decimal, previous: Decimal) -> bool:
     return abs(value - previous) * 100 <= previous * fund.nav_tolerance
 
@@ -245,6 +266,18 @@ NAV_MOVE = approvals.register(
 
 def published_navs() -> QuerySet[Nav]:
     return Nav.objects.filter(status=Nav.Status.PUBLISHED)
+
+
+def disclosed_navs() -> QuerySet[Nav]:
+    """Those that may be shown outside. Dealing goes on while publication is suspended."""
+    return published_navs().exclude(
+        date__gt=F("share_class__fund__withheld_after"),
+        share_class__fund__withheld_after__isnull=False,
+    )
+
+
+def legal_rates() -> dict[date, Decimal]:
+    return {each.start: each.percent / 100 for each in LegalRate.objects.all()}
 
 
 def navs_on(fund: Fund, day: date) -> dict[int, Decimal]:

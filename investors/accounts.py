@@ -53,6 +53,12 @@ def change_letters(account: Account, letters: str, today: date) -> None:
     account.save(update_fields=["letters"])
 
 
+def set_reinvestment(account: Account, percent: int) -> None:
+    account.reinvest_percent = percent
+    account.clean_fields(exclude=["holder", "distributor", "company"])
+    account.save(update_fields=["reinvest_percent"])
+
+
 def check_account(account: Account, joint_holders: Sequence[Investor], today: date) -> None:
     if account.holder in joint_holders:
         problem = gettext("The first holder cannot also be a joint holder.")

@@ -20,6 +20,7 @@ class AccountProfile:
     person: str  # the same for every record of the first holder
     distributor_id: int | None
     client: Client
+    reinvest_percent: int | None  # of its coupons; None if it has no IBAN to pay them to
 
 
 def load_profiles(account_ids: Collection[int]) -> dict[int, AccountProfile]:
@@ -35,13 +36,15 @@ def load_profiles(account_ids: Collection[int]) -> dict[int, AccountProfile]:
         "letters",
         "distributor",
         "distributor__arrangement",
+        "iban",
+        "reinvest_percent",
         *(f"holder__{name}" for name in _FIRST_HOLDER),
     )
     barred = set(Investor.objects.filter(barred=True).values_list("codice_fiscale", flat=True)) - {
         ""
     }
     profiles = {}
-    for account_id, letters, distributor_id, arrangement, *values in rows:
+    for account_id, letters, distributor_id, arrangement, iban, reinvested, *values in rows:
         first = dict(zip(_FIRST_HOLDER, values, strict=True))
         holders = [first, *joint.get(account_id, ())]
         expiries = [each["document_expiry_date"] for each in holders]
@@ -59,7 +62,9 @@ def load_profiles(account_ids: Collection[int]) -> dict[int, AccountProfile]:
             document_expiry_date=min(filter(None, expiries), default=None),
         )
         person = person_key(first["id"], first["codice_fiscale"])
-        profiles[account_id] = AccountProfile(first["id"], person, distributor_id, client)
+        profiles[account_id] = AccountProfile(
+            first["id"], person, distributor_id, client, reinvested if iban else None
+        )
     return profiles
 
 

@@ -2,7 +2,7 @@ from datetime import date
 from typing import Any
 
 from django.contrib.postgres.indexes import GinIndex
-from django.core.validators import RegexValidator
+from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -274,6 +274,9 @@ class Account(models.Model):
         blank=True,
         related_name="+",
         verbose_name=_("registered for"),
+    )
+    reinvest_percent = models.PositiveSmallIntegerField(
+        _("coupons reinvested, per cent"), default=0, validators=[MaxValueValidator(100)]
     )
     opened_date = models.DateField(_("opened on"))
     external_reference = models.CharField(_("sender's reference"), max_length=70, blank=True)

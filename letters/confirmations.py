@@ -6,7 +6,18 @@ from decimal import Decimal
 from django.db.models import Sum
 
 from funds.catalogue import Catalogue
-from letters.content import Block, Body, Row, class_block, date_and_time, euro, italian, percent
+from letters.content import (
+    Block,
+    Body,
+    Row,
+    class_block,
+    credited_to,
+    date_and_time,
+    euro,
+    italian,
+    percent,
+)
+from letters.payouts import compensation_advice, coupon_advice
 from orders.models import Movement, Order
 from orders.models.register import units_change
 from plans.models import Plan
@@ -33,6 +44,10 @@ MOVEMENTS: dict[str, str] = {
     Movement.Kind.SWITCH_IN: "Passaggio in entrata",
     Movement.Kind.REVERSAL: "Storno",
     Movement.Kind.OPENING: "Saldo iniziale",
+    Movement.Kind.COUPON: "Cedola",
+    Movement.Kind.REINVESTMENT: "Reinvestimento",
+    Movement.Kind.COMPENSATION: "Reintegro",
+    Movement.Kind.ADDED_UNITS: "Reintegro in quote",
 }
 MEANS: dict[str, str] = {
     PaymentMeans.TRANSFER: "Bonifico bancario",
@@ -43,6 +58,10 @@ MEANS: dict[str, str] = {
 
 
 def confirmation(order: Order, plan: Plan | None, catalogue: Catalogue) -> Body:
+    if order.coupon_id:
+        return coupon_advice(order, catalogue)
+    if order.compensates_id:
+        return compensation_advice(order, catalogue)
     movements = list(order.movements.order_by("pk"))
     body = Body(SUBJECTS[order.kind], OPENINGS[order.kind], [("Operazione", order.reference)])
     if plan:
@@ -74,7 +93,7 @@ def _request(order: Order, plan: Plan | None) -> Iterator[Row]:
         if plan and plan.payee_name:
             yield "A favore di", plan.payee_name
         if order.payment_means == PaymentMeans.TRANSFER:
-            yield "Conto di accredito", f"{iban[:4]} … {iban[-4:]}" if iban else "Da comunicare"
+            yield credited_to(iban)
     if order.signed_off_premises_date:
         yield "Firmata fuori sede il", italian(order.signed_off_premises_date)
 
@@ -134,5 +153,13 @@ def _notes(order: Order, plan: Plan | None, movements: list[Movement]) -> Iterat
         if movement.tax:
             rate = percent(Decimal(workings["rate"]))
             yield f"La ritenuta del {rate} è applicata ai sensi dell’{workings['citation']}."
+        if "recovered" in workings:
+            recovered, interest = (
+                euro(Decimal(workings[name])) for name in ("recovered", "interest")
+            )
+            yield (
+                f"La ritenuta comprende {recovered} di imposta sulle cedole del PIR"
+                f" e {interest} di interessi legali."
+            )
         if workings.get("untaxed") == "neutral":
             yield "Il passaggio non è tassato: le nuove quote conservano date e costo fiscale."

@@ -56,6 +56,10 @@ def date_and_time(instant: datetime) -> str:
     return f"{italian(local.date())}, {local:%H:%M}"
 
 
+def credited_to(iban: str) -> Row:
+    return "Conto di accredito", f"{iban[:4]} … {iban[-4:]}" if iban else "Da comunicare"
+
+
 def class_block(share_class: ShareClass, what: str = "") -> Block:
     isin = f"ISIN {share_class.isin}" if share_class.isin else ""
     title = f"{share_class.fund.name}, classe {share_class.name}"

@@ -1,16 +1,18 @@
 """The only writer of the register. It gathers a day's entries in memory and saves them in sets."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cached_property
 
 from django.db.models import F
 
 from core import bulk
 from funds.models import ShareClass
-from orders.models import DailyTotal, Holding, Lot, LotRelief, Movement, Order
+from orders.models import DailyTotal, Holding, Lot, LotRelief, Movement, Order, SparedTax
+from rulebook.coupons import Payout
 from rulebook.numbers import NO_UNITS, total
 from rulebook.positions import NewLot, add_to_pools
 from rulebook.purchases import Payment
@@ -31,13 +33,22 @@ class Leg:
     version_id: int
 
 
+def _by_lot(taxes: Iterable[SparedTax]) -> dict[int, list[SparedTax]]:
+    grouped = defaultdict(list)
+    for each in taxes:
+        grouped[each.lot_id].append(each)
+    return grouped
+
+
 class Booking:
     def __init__(self, now: datetime, selling: Collection[int]) -> None:
         """`selling` names the holdings whose lots will be needed. The caller locks them."""
         self.now = now
         self.movements: list[Movement] = []
         self.reliefs: list[LotRelief] = []
+        self._selling = selling
         self._new_lots: list[Lot] = []
+        self._continued: list[tuple[Lot, int, Decimal]] = []
         self._holdings: dict[tuple[int, int], Holding] = {}
         self._lots: dict[int, dict[int, Lot]] = defaultdict(dict)
         for lot in Lot.objects.filter(holding__in=selling, units_left__gt=0):
@@ -50,8 +61,8 @@ class Booking:
         movement = self._move(leg, sum((lot.units for lot in lots), NO_UNITS), payment)
         movement.entry_fee, movement.entry_rate = payment.entry_fee, payment.entry_rate
         leg.holding.set_pools(add_to_pools(leg.holding.pools, lots, leg.is_pir))
-        self._new_lots.extend(
-            Lot(
+        for lot in lots:
+            new = Lot(
                 holding=leg.holding,
                 movement=movement,
                 lot_date=lot.lot_date,
@@ -61,8 +72,22 @@ class Booking:
                 tax_basis=lot.tax_basis,
                 purchase_fees=lot.purchase_fees,
             )
-            for lot in lots
-        )
+            self._new_lots.append(new)
+            if lot.continues and leg.is_pir:
+                self._continued.append((new, *lot.continues))
+
+    def pay(
+        self, leg: Leg, units: Decimal, payout: Payout, workings: dict[str, str] | None
+    ) -> None:
+        """Money alone moves. `units` are those that it is paid on."""
+        movement = self._move(leg, units, payout)
+        movement.tax, movement.tax_base = payout.withholding.tax, payout.withholding.base
+        movement.workings = workings
+
+    @cached_property
+    def spared_taxes(self) -> dict[int, list[SparedTax]]:
+        """By lot, for the holdings that are selling."""
+        return _by_lot(SparedTax.objects.filter(lot__holding__in=self._selling))
 
     def sell(self, leg: Leg, sale: Sale, workings: dict[str, str] | None = None) -> None:
         movement = self._move(leg, sale.units, sale)
@@ -85,7 +110,7 @@ class Booking:
                 )
             )
 
-    def _move(self, leg: Leg, units: Decimal, figures: Payment | Sale) -> Movement:
+    def _move(self, leg: Leg, units: Decimal, figures: Payment | Sale | Payout) -> Movement:
         holding = leg.holding
         movement = Movement(
             order=leg.order,
@@ -113,6 +138,20 @@ class Booking:
         bulk.insert(self.movements)
         bulk.insert(self._new_lots)
         bulk.insert(self.reliefs)
+        spared = _by_lot(
+            SparedTax.objects.filter(lot__in=[old for _new, old, _sold in self._continued])
+        )
+        bulk.insert(
+            [
+                SparedTax(
+                    lot=new,
+                    per_unit=each.per_unit * sold / new.units_issued,
+                    pay_date=each.pay_date,
+                )
+                for new, old, sold in self._continued
+                for each in spared[old]
+            ]
+        )
         bulk.update(list({relief.lot for relief in self.reliefs}), "units_left")
         bulk.update(list(self._holdings.values()), "units", "tax_pools", "charges_due")
         by_day = defaultdict(list)

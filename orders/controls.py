@@ -116,7 +116,11 @@ def _check_nothing_was_booked_since(order: Order) -> None:
         legs.append((order.target_holding, order.purchase_date))
     for holding, day in legs:
         later = Movement.objects.filter(holding=holding, reference_date__gt=day)
-        if (later if is_sale else later.exclude(kind=Movement.Kind.SUBSCRIPTION)).exists():
+        later = later if is_sale else later.exclude(kind=Movement.Kind.SUBSCRIPTION)
+        coupons = holding.share_class.coupons.filter(
+            status="entitled", ex_date__gt=order.reference_date
+        )
+        if later.exists() or coupons.exists():
             raise Refusal(
                 Code.TOO_LATE,
                 "The holding has moved since, so the order can no longer be booked on {day}",

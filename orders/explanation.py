@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from core.wording import percent, show, trimmed
@@ -32,6 +33,10 @@ def explain(movement: Movement, reliefs: Sequence[LotRelief], catalogue: Catalog
         return [Step(_("Units"), movement.units, how), Step(_("Tax cost"), movement.gross)]
     book = catalogue.book_of_version(movement.rulebook_version_id)
     rules = book.classes[catalogue.classes[movement.share_class_id].key]
+    if movement.order.compensates:
+        return list(_compensation(movement, movement.order.compensates, rules))
+    if movement.kind == Movement.Kind.COUPON:
+        return list(_coupon(movement, rules))
     steps = _purchase(movement, rules) if movement.is_purchase else _sale(movement, reliefs, rules)
     return [_day(movement, rules), Step(_("NAV"), movement.nav), *steps]
 
@@ -45,6 +50,8 @@ def _day(movement: Movement, rules: ClassRules) -> Step:
     how = order.get_day_reason_display()
     if movement.kind == Movement.Kind.SWITCH_IN:
         how = _("The purchase follows the sale of %s") % show(order.reference_date)
+    elif order.coupon_id:
+        rule = _article(rules.terms.distribution)
     elif order.day_reason == DayReason.OFF_PREMISES:
         rule = rules.dealing.off_premises.article
     return Step(_("Reference day"), movement.reference_date, how, rule)
@@ -64,17 +71,40 @@ def _purchase(movement: Movement, rules: ClassRules) -> Iterator[Step]:
         how, article = part % show(order.amount), _article(rules.book.pir_limits)
     yield Step(_("Gross"), movement.gross, how, article)
 
-    how = f"{show(movement.gross)} × {percent(movement.entry_rate)}"
-    if order.discount:
+    how = f"{show(movement.gross)} × {percent(movement.entry_rate)}" if movement.entry_rate else ""
+    if how and order.discount:
         how += f" × (1 − {percent(order.discount / 100)})"
     rule = rules.book.switches if is_switch else fees.entry_fee_rule(rules.terms, tariff)
-    yield Step(_("Entry fee"), movement.entry_fee, how, _article(rule))
-    yield from _fixed_fee(
-        movement, None if is_switch else fees.purchase_fee_rule(rules.terms, tariff)
-    )
-    yield Step(_("Net invested"), movement.net, _("Gross, less the fees"))
+    if movement.kind != Movement.Kind.REINVESTMENT:
+        yield Step(_("Entry fee"), movement.entry_fee, how, _article(rule))
+        yield from _fixed_fee(
+            movement, None if is_switch else fees.purchase_fee_rule(rules.terms, tariff)
+        )
+        yield Step(_("Net invested"), movement.net, _("Gross, less the fees"))
     how = _("%s, rounded down") % f"{show(movement.net)} ÷ {show(movement.nav)}"
     yield Step(_("Units"), movement.units, how)
+
+
+def _coupon(movement: Movement, rules: ClassRules) -> Iterator[Step]:
+    coupon, rule = movement.order.coupon, rules.terms.distribution
+    assert coupon is not None
+    yield Step(_("Units"), movement.units, _("Held before the orders of %s") % show(coupon.ex_date))
+    how = _("%s, rounded down") % f"{show(movement.units)} × {show(coupon.shown(coupon.per_unit))}"
+    yield Step(_("Gross"), movement.gross, how, _article(rule))
+    yield from _tax(movement, _("Gross, less the part that repays capital"))
+    yield from _fixed_fee(movement, rule)
+    yield Step(_("Net"), movement.net, _("Gross, less fees and tax"))
+
+
+def _compensation(movement: Movement, harmed: Movement, rules: ClassRules) -> Iterator[Step]:
+    article = rules.book.required_pricing.errors.article
+    how = _("What %s would have had more at the correct NAV") % harmed.order.reference
+    if movement.units:
+        yield Step(_("Units"), movement.units, how, article)
+        return
+    yield Step(_("Gross"), movement.gross, how, article)
+    yield Step(_("Tax"), movement.tax, _("What the sale would have paid more"))
+    yield Step(_("Net"), movement.net, _("Gross, less fees and tax"))
 
 
 def _fixed_fee(movement: Movement, rule: Rule | None) -> Iterator[Step]:
@@ -108,7 +138,7 @@ def _sale(movement: Movement, reliefs: Sequence[LotRelief], rules: ClassRules) -
         yield _lot(relief, rules)
     if order.kind != Order.Kind.REVERSAL:
         yield _exit_fee(movement, rules)
-        yield from _tax(movement)
+        yield from _tax(movement, _("Units × (NAV − tax cost), over the taxable lots"))
         is_switch = movement.kind == Movement.Kind.SWITCH_OUT
         yield from _fixed_fee(
             movement, rules.terms.switch_fee if is_switch else rules.terms.redemption_fee
@@ -144,15 +174,18 @@ def _exit_fee(movement: Movement, rules: ClassRules) -> Step:
     return Step(_("Exit fee"), movement.exit_fee, how, _article(rules.terms.tunnel) if how else "")
 
 
-def _tax(movement: Movement) -> Iterator[Step]:
+def _tax(movement: Movement, gain_is: str) -> Iterator[Step]:
     workings = movement.workings or {}
     if "untaxed" in workings:
-        is_exempt = workings["untaxed"] == "exempt"
-        how = _("The holder is exempt") if is_exempt else _("The switch is tax-neutral")
-        yield Step(_("Tax"), movement.tax, how)
+        reasons = {
+            "exempt": _("The holder is exempt"),
+            "neutral": _("The switch is tax-neutral"),
+            "pir": _("tax-free under the PIR rules"),
+        }
+        yield Step(_("Tax"), movement.tax, capfirst(reasons[workings["untaxed"]]))
         return
     gain, share = Decimal(workings["gain"]), Decimal(workings["government_share"])
-    yield Step(_("Gain"), money(gain), _("Units × (NAV − tax cost), over the taxable lots"))
+    yield Step(_("Gain"), money(gain), gain_is)
     if gain > 0 and share:
         relief = show(trimmed(Decimal(workings["government_bond_relief"])))
         how = (
@@ -161,4 +194,9 @@ def _tax(movement: Movement) -> Iterator[Step]:
         )
         yield Step(_("Taxable base"), movement.tax_base, how)
     how = f"{show(movement.tax_base)} × {percent(Decimal(workings['rate']))}"
+    if "recovered" in workings:
+        recovered, interest = Decimal(workings["recovered"]), Decimal(workings["interest"])
+        yield Step(_("Tax recovered"), recovered, _("On the coupons of PIR lots that leave early"))
+        yield Step(_("Interest on it"), interest, _("At the legal rate"))
+        how += f" + {show(recovered)} + {show(interest)}"
     yield Step(_("Tax"), movement.tax, how, workings["citation"].removeprefix("art. "))

@@ -240,7 +240,7 @@ class Intake:
 
 
 def _bought_by(order: Order) -> list[Holding]:
-    if order.kind == Order.Kind.REVERSAL:
+    if not order.is_the_investors:
         return []
     buys_its_own = order.kind == Order.Kind.SUBSCRIPTION and order.own_amount > 0
     holdings = [order.holding] if buys_its_own else []

@@ -11,12 +11,12 @@ from funds.models import ShareClass
 from funds.navs import last_navs
 from investors.models import Account
 from orders.models import DailyTotal, Movement
-from orders.models.register import CANCELLING_KINDS, PAID_IN_KINDS, units_change
+from orders.models.register import PAID_IN_KINDS, PAID_OUT_KINDS, units_change
 from rulebook.calendar import ONE_DAY
 from rulebook.numbers import NO_UNITS, ZERO, money
 
 Row = list[object]
-_IN, _OUT = Q(kind__in=PAID_IN_KINDS), Q(kind__in=CANCELLING_KINDS)
+_IN, _OUT = Q(kind__in=PAID_IN_KINDS), Q(kind__in=PAID_OUT_KINDS)
 
 
 def dealing(movements: QuerySet[Movement], day: date) -> Iterator[Row]:

@@ -29,11 +29,13 @@ def _calendar(order: Order, catalogue: Catalogue) -> FundCalendar:
 def reference_day(order: Order, catalogue: Catalogue, received_at: datetime) -> ReferenceDay:
     calendar = _calendar(order, catalogue)
     window = window_for(order.kind, calendar.dealing)
-    if order.kind == Order.Kind.REVERSAL:
-        # Not the investor's request, so it does not wait for a redemption window.
-        day = calendar.valuation_day_from(counted_from(window, received_at))
-        found = ReferenceDay(day, DayReason.DEALING_CALENDAR)
-    elif order.due_date:
+    if not order.is_the_investors:
+        day = order.due_date or counted_from(window, received_at)
+        day = calendar.valuation_day_from(max(day, order.not_before_date or day))
+        return ReferenceDay(
+            day, DayReason.PAY_DATE if order.due_date else DayReason.DEALING_CALENDAR
+        )
+    if order.due_date:
         found = ReferenceDay(calendar.dealing_day_from(window, order.due_date), DayReason.PLAN_DATE)
         if order.value_date and order.value_date > found.day:
             day = calendar.dealing_day_from(window, order.value_date)
@@ -74,7 +76,7 @@ def is_priced(order: Order, catalogue: Catalogue) -> bool:
 
 
 def cancellable_until(order: Order, catalogue: Catalogue) -> datetime:
-    if order.due_date or order.kind == Order.Kind.REVERSAL:
+    if order.due_date or not order.is_the_investors:
         return order.received_at
     calendar = _calendar(order, catalogue)
     deadline = calendar.deadline(window_for(order.kind, calendar.dealing), order.received_at)

@@ -134,6 +134,8 @@ def cancel_order(order: Order, now: datetime) -> Order:
 
 def check_cancellable(order: Order, catalogue: Catalogue, now: datetime) -> None:
     """An order that is unpaid or on hold has no price coming, and can go at any time."""
+    if order.coupon_id or order.compensates_id:
+        raise Refusal(Code.WRONG_STATUS, "What the fund owes an investor cannot be cancelled")
     if not order.is_live or order.sale_booked:
         raise Refusal(Code.WRONG_STATUS, "Only an order that is not yet booked can be cancelled")
     deadline = cancellable_until(order, catalogue)
@@ -167,7 +169,7 @@ def release_order(order: Order, now: datetime) -> Order:
 
 def redate(intake: Intake, order: Order) -> None:
     """Give a live order its days again, and leave it pending unless it awaits its money."""
-    if order.sale_booked or order.kind == Order.Kind.REVERSAL:
+    if order.sale_booked or not order.is_the_investors:
         set_days(order, intake.catalogue, intake.client(order))
         outcomes.mark(order, Order.Status.PENDING)
         order.save()

@@ -69,12 +69,17 @@ def months_of_holdings(holdings: Sequence[Holding], today: date) -> list[Month]:
 
 
 def _paid_in(movement: Movement) -> Decimal:
-    if movement.kind in (Movement.Kind.SUBSCRIPTION, Movement.Kind.OPENING):
+    if movement.kind in (
+        Movement.Kind.SUBSCRIPTION,
+        Movement.Kind.OPENING,
+        Movement.Kind.REINVESTMENT,
+    ):
         return movement.gross
     if bounced := movement.order.reverses:
         is_own_class = bounced.holding_id == movement.holding_id
         return -(bounced.own_amount if is_own_class else bounced.overflow_amount)
-    return -movement.net if movement.kind == Movement.Kind.REDEMPTION else ZERO
+    paid_out = (Movement.Kind.REDEMPTION, Movement.Kind.COUPON, Movement.Kind.COMPENSATION)
+    return -movement.net if movement.kind in paid_out else ZERO
 
 
 def _months(flows: Flows, today: date) -> list[Month]:

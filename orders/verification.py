@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -10,7 +11,8 @@ from django.db.models import Exists, OuterRef, Q, Sum
 
 from funds.models import ShareClass
 from orders.models import Charge, DailyTotal, Holding, Lot, LotRelief, Movement, Order
-from orders.models.register import CANCELLING_KINDS, PAID_IN_KINDS, units_change
+from orders.models.register import PAID_IN_KINDS, PAID_OUT_KINDS, units_change
+from rulebook.coupons import after_capital_is_repaid
 from rulebook.numbers import NO_UNITS, total
 from rulebook.positions import NewLot, Pools, add_to_pools, pool_key, take_from_pool
 
@@ -48,10 +50,15 @@ def _holdings() -> Iterator[str]:
         reliefs = _grouped(
             LotRelief.objects.filter(movement__holding__id__range=span), "movement_id"
         )
+        with_capital = Order.objects.filter(holding__id__range=span, coupon__capital_per_unit__gt=0)
+        coupons = _grouped(with_capital.select_related("coupon").order_by("pk"), "holding_id")
         for holding in batch:
-            replay = _Replay(lots[holding.pk], holding.share_class_id in pir_classes)
+            replay = _Replay(
+                lots[holding.pk], coupons[holding.pk], holding.share_class_id in pir_classes
+            )
             for movement in movements[holding.pk]:
                 replay.apply(movement, reliefs[movement.pk])
+            replay.repay_capital(date.max)
             raised = total(charge.amount for charge in charges[holding.pk])
             for problem in replay.differences(holding, raised):
                 yield f"Holding {holding.pk}: {problem}"
@@ -60,7 +67,8 @@ def _holdings() -> Iterator[str]:
 class _Replay:
     """One holding, rebuilt."""
 
-    def __init__(self, lots: Sequence[Lot], is_pir: bool) -> None:
+    def __init__(self, lots: Sequence[Lot], coupon_orders: Sequence[Order], is_pir: bool) -> None:
+        self.coupons = [order.coupon for order in coupon_orders if order.coupon]
         self.is_pir = is_pir
         self.lots = {lot.pk: lot for lot in lots}
         self.lots_by_movement = _grouped(lots, "movement_id")
@@ -70,11 +78,18 @@ class _Replay:
         self.problems: list[str] = []
 
     def apply(self, movement: Movement, reliefs: Sequence[LotRelief]) -> None:
+        self.repay_capital(movement.reference_date)
+        if movement.kind in (Movement.Kind.COUPON, Movement.Kind.COMPENSATION):
+            return  # only money moved
         self.units += movement.units_change
         self.charges_paid += movement.charges
         in_lots = self._buy(movement) if movement.is_purchase else self._sell(movement, reliefs)
         if in_lots != movement.units:
             self.problems.append(f"{movement} has {movement.units} units, its lots {in_lots}")
+
+    def repay_capital(self, through: date) -> None:
+        while self.coupons and (self.coupons[0].ex_date or through) <= through:
+            self.pools = after_capital_is_repaid(self.pools, self.coupons.pop(0).capital_per_unit)
 
     def _buy(self, movement: Movement) -> Decimal:
         lots = self.lots_by_movement[movement.pk]
@@ -131,7 +146,7 @@ def _daily_totals() -> Iterator[str]:
     rebuilt = by_day.annotate(
         change=Sum(units_change(), default=0),
         cash_in=Sum("net", filter=Q(kind__in=PAID_IN_KINDS), default=0),
-        cash_out=Sum("gross", filter=Q(kind__in=CANCELLING_KINDS), default=0),
+        cash_out=Sum("gross", filter=Q(kind__in=PAID_OUT_KINDS), default=0),
     )
     stored = DailyTotal.objects.values_list(
         "share_class__key", "date", "units_change", "cash_in", "cash_out"

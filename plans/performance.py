@@ -50,6 +50,8 @@ def _flow(movement: Movement, carried: Decimal | None) -> Flow:
         return Flow(movement.units, ZERO, carried, sets_the_value=True)
     if movement.is_purchase:
         return Flow(movement.units, movement.net, movement.nav)
+    if not movement.units_change:
+        return Flow(ZERO, ZERO, movement.nav)
     is_harvest = movement.order.origin == Order.Origin.PERFORMANCE
     return Flow(-movement.units, -movement.gross, movement.nav, sets_the_value=is_harvest)
 

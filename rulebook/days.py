@@ -26,6 +26,7 @@ class DayReason(StrEnum):
     VALUE_DATE = "value_date"
     OFF_PREMISES = "off_premises"
     PLAN_DATE = "plan_date"
+    PAY_DATE = "pay_date"
     MOVED = "moved"
 
 

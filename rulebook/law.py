@@ -1,6 +1,8 @@
 """Tax rates and citations, as dated data in `law.yaml`."""
 
+from collections.abc import Mapping
 from datetime import date
+from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
@@ -20,6 +22,7 @@ class WithholdingLaw(Section):
 
 class Law(Section):
     withholding: tuple[WithholdingLaw, ...]
+    legal_rates: dict[Day, Rate]
 
 
 @cache
@@ -31,3 +34,14 @@ def _law() -> Law:
 def withholding_law(day: date) -> WithholdingLaw:
     entries = _law().withholding
     return next((entry for entry in reversed(entries) if entry.start <= day), entries[0])
+
+
+def legal_interest(recorded: Mapping[date, Decimal], first: date, last: date) -> Decimal:
+    """On one euro, simple. `recorded` adds to the rates that ship, or replaces them."""
+    rates = sorted((_law().legal_rates | dict(recorded)).items())
+    ends = [*(start for start, _rate in rates[1:]), date.max]
+    days = (
+        rate * max((min(end, last) - max(start, first)).days, 0)
+        for (start, rate), end in zip(rates, ends, strict=True)
+    )
+    return sum(days, Decimal(0)) / 365

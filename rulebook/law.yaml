@@ -13,3 +13,17 @@ withholding:
     rate: 26%
     government_bond_relief: 51.92%
     pir_holding_period: 5 years
+
+# The legal interest rate (Codice civile, art. 1284), set each year by decree. Staff add later
+# years at the desk.
+legal_rates:
+  2017-01-01: 0.10%
+  2018-01-01: 0.30%
+  2019-01-01: 0.80%
+  2020-01-01: 0.05%
+  2021-01-01: 0.01%
+  2022-01-01: 1.25%
+  2023-01-01: 5.00%
+  2024-01-01: 2.50%
+  2025-01-01: 2.00%
+  2026-01-01: 1.60%

@@ -1,7 +1,10 @@
 """The roundings that decide every cent."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_DOWN, ROUND_HALF_UP, ROUND_UP, Decimal
+from typing import TypeVar
+
+Key = TypeVar("Key")
 
 ZERO = Decimal("0.00")
 NO_UNITS = Decimal("0.000")
@@ -30,6 +33,10 @@ def average(value: Decimal) -> Decimal:
     return value.quantize(MILLIONTH, ROUND_HALF_UP)
 
 
+def nav_of(assets: Decimal, units: Decimal) -> Decimal:
+    return (assets / units).quantize(THOUSANDTH, ROUND_HALF_UP)
+
+
 def total(values: Iterable[Decimal]) -> Decimal:
     return sum(values, ZERO)
 
@@ -44,3 +51,12 @@ def share_units(units: Decimal, weights: Sequence[Decimal]) -> list[Decimal]:
     whole = total(weights)
     shares = [units_down(units * weight / whole) for weight in weights[:-1]]
     return [*shares, units - total(shares)]
+
+
+def share_money(amount: Decimal, weights: Mapping[Key, Decimal]) -> dict[Key, Decimal]:
+    """Share money in proportion, giving what rounding leaves over to the largest."""
+    whole = total(weights.values())
+    shares = {key: money(amount * weight / whole) for key, weight in weights.items()}
+    if shares:
+        shares[max(weights, key=weights.__getitem__)] += amount - total(shares.values())
+    return shares

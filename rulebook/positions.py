@@ -23,6 +23,8 @@ class Lot:
     units_issued: Decimal
     units_left: Decimal
     purchase_fees: Decimal = ZERO
+    spared_tax: Decimal = ZERO  # for one unit, on its PIR coupons
+    interest_on_it: Decimal = ZERO
 
     def fees_on(self, units: Decimal) -> Decimal:
         return money(self.purchase_fees * units / self.units_issued)
@@ -35,6 +37,7 @@ class NewLot:
     units: Decimal
     tax_basis: Decimal  # what its units add to their pool: units x NAV, or the cost carried over
     purchase_fees: Decimal = ZERO
+    continues: tuple[int, Decimal] | None = None  # a tax-neutral switch's lot and units sold
 
 
 @dataclass(frozen=True, slots=True)

@@ -102,6 +102,8 @@ class Seller:
         withheld = NO_TAX
         if is_taxed:
             withheld = tax.withhold(reliefs, self.nav, self.day, self.government_share)
+        if is_taxed and self.rules.is_pir:
+            withheld = tax.with_recovery(withheld, reliefs, gross)
 
         tunnel_fee = total(part.exit_fee for part in reliefs)
         declining_fee = declining_exit_fee(self.rules, units, self.day)

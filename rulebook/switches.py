@@ -90,6 +90,7 @@ def switched_lots(
                 lot,
                 tax_date=part.lot.tax_date,
                 tax_basis=carried_basis,
+                continues=(part.lot.id, part.units),
                 purchase_fees=own_fees + part.lot.fees_on(part.units),
             )
         lots.append(lot)

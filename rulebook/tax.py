@@ -1,7 +1,7 @@
 """Withholding tax on a sale."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -26,7 +26,9 @@ class Relief:
 class Withholding:
     gain: Decimal = ZERO
     base: Decimal = ZERO
-    tax: Decimal = ZERO
+    tax: Decimal = ZERO  # includes the next two
+    recovered: Decimal = ZERO  # the tax that PIR coupons were spared
+    interest: Decimal = ZERO
 
 
 NO_TAX = Withholding()
@@ -41,10 +43,31 @@ def withhold(
     reliefs: Sequence[Relief], nav: Decimal, day: date, government_share: Decimal
 ) -> Withholding:
     gain = total(part.units * (nav - part.tax_cost) for part in reliefs if not part.tax_free)
+    return withhold_on(gain, day, government_share)
+
+
+def withhold_on(gain: Decimal, day: date, government_share: Decimal) -> Withholding:
     if gain <= 0:
         return Withholding(gain)
     base = money(gain * _taxable_share(day, government_share))
     return Withholding(gain, base, money(base * withholding_law(day).rate))
+
+
+def spared_on(income: Decimal, day: date, government_share: Decimal) -> Decimal:
+    """The tax that a PIR's income would have borne, unrounded."""
+    return income * _taxable_share(day, government_share) * withholding_law(day).rate
+
+
+def with_recovery(withheld: Withholding, reliefs: Sequence[Relief], gross: Decimal) -> Withholding:
+    """A PIR lot that leaves early gives back what its coupons were spared, with interest."""
+    early, room = [part for part in reliefs if not part.tax_free], gross - withheld.tax
+    recovered = min(money(total(part.units * part.lot.spared_tax for part in early)), room)
+    interest = min(
+        money(total(part.units * part.lot.interest_on_it for part in early)), room - recovered
+    )
+    return replace(
+        withheld, tax=withheld.tax + recovered + interest, recovered=recovered, interest=interest
+    )
 
 
 def minusvalenza(

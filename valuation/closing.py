@@ -19,7 +19,7 @@ from plans import performance
 from plans.due import create_due_orders, next_run_date
 from plans.failures import absorb_failures
 from rulebook.calendar import ONE_DAY
-from valuation import agenda
+from valuation import agenda, entitlement
 from valuation.steps import deal_own_orders, deal_switch_ins
 
 
@@ -27,7 +27,8 @@ def has_work(fund: Fund) -> bool:
     if fund.priced_through is None:
         return False
     first = agenda.next_day_with_orders(fund, None)
-    return fund.final_through != fund.priced_through or bool(first and first <= fund.priced_through)
+    has_orders = bool(first and first <= fund.priced_through)
+    return fund.final_through != fund.priced_through or has_orders or entitlement.is_due(fund)
 
 
 def close_funds(now: datetime, funds: Iterable[Fund] | None = None) -> None:
@@ -65,7 +66,7 @@ class _Close:
         tried: date | None = None
         absorb_failures(fund.company_id, self.now)
         while True:
-            while self._finalise():
+            while self._finalise() or entitlement.entitle_next(fund, self.now):
                 progressed = True
             day = agenda.next_day_with_orders(fund, tried)
             if day and fund.sealed_through and day <= fund.sealed_through:
@@ -89,6 +90,10 @@ class _Close:
         self.catalogue = Catalogue()
         busy = (agenda.next_day_with_orders(fund, fund.sealed_through), next_run_date(fund))
         day = min(filter(None, (*busy, fund.priced_through)))
+        if (ex_date := entitlement.next_ex_date(fund)) and day >= ex_date:
+            day = ex_date - ONE_DAY
+            if fund.sealed_through and day <= fund.sealed_through:
+                return False
         create_due_orders(fund.company_id, day, self.now)
         if fund.sealed_through and day <= fund.sealed_through:
             return True  # a plan was behind; its orders are dealt on the days already sealed

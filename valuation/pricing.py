@@ -5,7 +5,7 @@ the booking as it found it.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -14,17 +14,17 @@ from django.db.models import Sum
 
 from funds.catalogue import Catalogue
 from funds.models import Fund
-from funds.navs import government_share
+from funds.navs import government_share, legal_rates
 from investors.clients import AccountProfile
 from orders.booking import Booking, Leg
-from orders.models import Charge, Holding, Movement, Order
-from rulebook import purchases, sales, switches
+from orders.models import Charge, Holding, Lot, Movement, Order
+from rulebook import positions, purchases, sales, switches
 from rulebook.fees import Payer
-from rulebook.law import withholding_law
-from rulebook.numbers import ZERO
+from rulebook.law import legal_interest, withholding_law
+from rulebook.numbers import ZERO, total
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules
-from rulebook.tax import Relief
+from rulebook.tax import Relief, Withholding
 from rulebook.vocabulary import Channel, Regime, Tariff
 
 
@@ -43,7 +43,7 @@ class Pricing:
             parts.append((order.target, order.overflow_amount))
         priced = []
         for number, (holding, gross) in enumerate(parts):
-            leg = self._leg(order, Movement.Kind.SUBSCRIPTION, holding)
+            leg = self.leg(order, Movement.Kind.SUBSCRIPTION, holding)
             payment = purchases.subscription_payment(
                 self._rules(holding),
                 self._payer(order),
@@ -69,17 +69,17 @@ class Pricing:
                 Code.REGIME_MISMATCH, "The holding has since been bought under the other regime"
             )
         kind = Movement.Kind.SWITCH_OUT if is_switch else Movement.Kind.REDEMPTION
-        leg, rules = self._leg(order, kind, holding), self._rules(holding)
+        leg, rules = self.leg(order, kind, holding), self._rules(holding)
         seller = sales.Seller(
             rules,
             self._payer(order),
             Regime(holding.regime),
-            [lot.as_record() for lot in self.booking.lots(holding)],
+            [self._record_of(lot, leg.is_pir) for lot in self.booking.lots(holding)],
             holding.pools,
             self.day,
             leg.nav,
             self._charges_due(holding),
-            self._government_share,
+            self.government_share,
             is_switch=is_switch,
             is_tax_neutral=is_switch and switches.is_tax_neutral(rules, self._rules(order.target)),
         )
@@ -89,7 +89,7 @@ class Pricing:
 
     def switch_in(self, order: Order, sale: Movement, sold: Sequence[Relief]) -> None:
         holding, regime = order.target, Regime(order.regime)
-        leg = self._leg(order, Movement.Kind.SWITCH_IN, holding)
+        leg = self.leg(order, Movement.Kind.SWITCH_IN, holding)
         payment = switches.switch_payment(
             self._rules(order.holding), self._rules(holding), sale.net, regime
         ).bearing(self._charges_due(holding), leg.nav)
@@ -108,7 +108,7 @@ class Pricing:
         priced = []
         for purchase in purchases:
             holding = purchase.holding
-            leg = self._leg(order, Movement.Kind.REVERSAL, holding)
+            leg = self.leg(order, Movement.Kind.REVERSAL, holding)
             for lot in self.booking.lots(holding):
                 if lot.movement_id == purchase.pk:
                     sale = sales.reverse(
@@ -120,11 +120,28 @@ class Pricing:
         for leg, sale in priced:
             self.booking.sell(leg, sale)
 
-    def _leg(self, order: Order, kind: Movement.Kind, holding: Holding) -> Leg:
+    def leg(self, order: Order, kind: Movement.Kind, holding: Holding) -> Leg:
         class_id = holding.share_class_id
         is_pir = self.catalogue.classes[class_id].is_pir
         nav, version_id = self.navs[class_id], self._version_id
         return Leg(order, kind, holding, self.day, self._settlement_date, nav, is_pir, version_id)
+
+    def _record_of(self, lot: Lot, is_pir: bool) -> positions.Lot:
+        if not (is_pir and (spared := self.booking.spared_taxes[lot.pk])):
+            return lot.as_record()
+        interest = (
+            each.per_unit * legal_interest(self._legal_rates, each.pay_date, self.day)
+            for each in spared
+        )
+        return replace(
+            lot.as_record(),
+            spared_tax=total(each.per_unit for each in spared),
+            interest_on_it=total(interest),
+        )
+
+    @cached_property
+    def _legal_rates(self) -> dict[date, Decimal]:
+        return legal_rates()
 
     def _charges_due(self, holding: Holding) -> Decimal:
         """As they stood on the day, however late it is closed."""
@@ -149,10 +166,15 @@ class Pricing:
     def _tax_workings(self, seller: sales.Seller, sale: sales.Sale) -> dict[str, str]:
         if seller.is_tax_neutral or seller.payer.client.tax_exempt:
             return {"untaxed": "neutral" if seller.is_tax_neutral else "exempt"}
+        return self.workings_of(sale.withholding)
+
+    def workings_of(self, withheld: Withholding) -> dict[str, str]:
         law = withholding_law(self.day)
+        recovery = {"recovered": str(withheld.recovered), "interest": str(withheld.interest)}
         return {
-            "gain": str(sale.withholding.gain),
-            "government_share": str(self._government_share),
+            **(recovery if withheld.recovered else {}),
+            "gain": str(withheld.gain),
+            "government_share": str(self.government_share),
             "government_bond_relief": str(law.government_bond_relief),
             "rate": str(law.rate),
             "citation": law.citation,
@@ -167,5 +189,5 @@ class Pricing:
         return self.catalogue.calendar.after(self.day)
 
     @cached_property
-    def _government_share(self) -> Decimal:
+    def government_share(self) -> Decimal:
         return government_share(self.fund, self.day)

@@ -15,7 +15,7 @@ from django.db import transaction
 
 from core import bulk, outbox
 from funds.catalogue import Catalogue
-from funds.models import Fund, FundDay
+from funds.models import Coupon, Fund, FundDay
 from funds.navs import navs_on
 from investors.clients import load_profiles
 from orders import outcomes, pir
@@ -25,7 +25,7 @@ from orders.models import Holding, LotRelief, Movement, Order, PirEntry
 from plans import performance
 from rulebook.refusals import Code, Refusal
 from rulebook.switches import uses_pir_room
-from valuation import agenda
+from valuation import agenda, payouts
 from valuation.pricing import Pricing
 
 logger = logging.getLogger(__name__)
@@ -53,7 +53,7 @@ def deal_own_orders(fund: Fund, day: date, now: datetime, catalogue: Catalogue) 
 
 
 def _turn(order: Order) -> tuple[int, int]:
-    if order.kind == Order.Kind.SUBSCRIPTION:
+    if order.kind in (Order.Kind.SUBSCRIPTION, Order.Kind.COUPON, Order.Kind.COMPENSATION):
         return 2, order.pk
     return int(order.origin == Order.Origin.PROGRAMMED), order.pk
 
@@ -102,7 +102,9 @@ class _Step:
         """Join the orders, read after the locks were taken, to their holdings."""
         named = {id_ for o in orders for id_ in (o.holding_id, o.target_holding_id) if id_}
         self.holdings.update(Holding.objects.in_bulk(named - self.locked))
+        coupons = Coupon.objects.in_bulk({order.coupon_id for order in orders} - {None})
         for order in orders:
+            order.coupon = coupons.get(order.coupon_id)
             order.holding = self.holdings[order.holding_id]
             if order.target_holding_id:
                 order.target_holding = self.holdings[order.target_holding_id]
@@ -148,6 +150,10 @@ class _Step:
     def price_own_order(self, order: Order) -> None:
         if order.kind == Order.Kind.SUBSCRIPTION:
             self.pricing.subscribe(order)
+        elif order.kind == Order.Kind.COUPON:
+            payouts.pay_coupon(self.pricing, order)
+        elif order.kind == Order.Kind.COMPENSATION:
+            payouts.compensate(self.pricing, order)
         elif order.kind == Order.Kind.REVERSAL:
             purchases = list(Movement.objects.filter(order=order.reverses_id).order_by("pk"))
             for purchase in purchases:

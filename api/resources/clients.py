@@ -109,6 +109,12 @@ class AccountIn(Strict):
     joint_holders = serializers.ListField(child=Id("I"), max_length=10, required=False)
     iban = text(50, required=False, allow_blank=True, help_text="Only staff can change it later.")
     letters = word(Letters, required=False, allow_blank=True, help_text="By default, the holder's.")
+    reinvest_percent = serializers.IntegerField(
+        min_value=0,
+        max_value=100,
+        required=False,
+        help_text="Of its coupons, where that is offered.",
+    )
     external_reference = _optional(70)
 
 

@@ -105,6 +105,9 @@ class NavOut(serializers.Serializer[Nav]):
     share_class = serializers.CharField(source="share_class.key")
     date = Day()
     nav = Shown(3, source="value")
+    first_published = Shown(
+        3, source="first_value", allow_null=True, help_text="If it has been corrected."
+    )
 
 
 class NavQuery(Query):

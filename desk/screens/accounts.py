@@ -84,6 +84,26 @@ class ChangeLetters(Action[Account]):
         accounts.change_letters(self.record, form.cleaned_data["letters"], self.today)
 
 
+class ReinvestmentForm(DeskForm):
+    percent = forms.IntegerField(
+        label=_("Coupons reinvested, per cent"), min_value=0, max_value=100
+    )
+
+
+class ReinvestCoupons(Action[Account]):
+    slug, label, permission = "coupons", _("Reinvest coupons"), "investors.amend_account"
+    form_class, submit_label = ReinvestmentForm, _("Save")
+    explanation = _(
+        "It applies where the regulation offers it. With no IBAN, a coupon is always paid in units."
+    )
+
+    def prepare(self, form: ReinvestmentForm) -> None:
+        form.initial["percent"] = self.record.reinvest_percent
+
+    def perform(self, form: ReinvestmentForm) -> None:
+        accounts.set_reinvestment(self.record, form.cleaned_data["percent"])
+
+
 class StatementForm(DeskForm):
     company = RecordField(Company, label=_("Company"), empty_label=None)
     first = DayField(label=_("From"))
@@ -162,7 +182,10 @@ def _value_chart(holdings: Sequence[Holding], today: date) -> Chart:
 class AccountAdmin(DeskAdmin[Account]):
     list_display = (REFERENCE, "holder", "iban", "opened_date")
     search_fields = ("iban",)
-    list_actions, record_actions = (OpenAccount,), (Statement, ChangeIban, ChangeLetters)
+    list_actions, record_actions = (
+        (OpenAccount,),
+        (Statement, ChangeIban, ChangeLetters, ReinvestCoupons),
+    )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Account]:
         return super().get_queryset(request).select_related("holder")
@@ -190,7 +213,8 @@ class AccountAdmin(DeskAdmin[Account]):
         rows = [
             (_("Holders"), holders),
             *facts_of(record.holder, "signer"),
-            *facts_of(record, "distributor", "iban", "opened_date"),
+            *facts_of(record, "distributor", "iban", "opened_date", "external_reference"),
+            (_("Coupons reinvested, per cent"), record.reinvest_percent or None),
             (_("Letters"), dict(labels.LETTERS)[record.letter_preference]),
         ]
         return [

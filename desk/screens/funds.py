@@ -13,6 +13,7 @@ from desk.base import DeskAdmin, column, fund_filter
 from desk.forms import DayField, DeskForm, FigureField, ScopedForm
 from desk.panels import Facts, Link, Panel, Table, facts_of, link, status_badge
 from desk.scope import staff_member
+from desk.screens import fund_accounting
 from desk.screens.editing import Edit
 from desk.screens.home import funds_table
 from desk.screens.navs import EnterNavs
@@ -31,9 +32,14 @@ class CompanyForm(ScopedForm, forms.ModelForm[Company]):
         label=_("Approval threshold"),
         help_text=Company._meta.get_field("approval_threshold").help_text,
     )
+    compensation_threshold = FigureField(
+        places=2,
+        label=_("Compensation threshold"),
+        help_text=Company._meta.get_field("compensation_threshold").help_text,
+    )
 
     class Meta:
-        model, fields = Company, ("approval_threshold",)
+        model, fields = Company, ("approval_threshold", "compensation_threshold")
 
 
 class EditCompany(Edit[Company]):
@@ -46,7 +52,7 @@ class CompanyAdmin(DeskAdmin[Company]):
 
     def panels(self, request: HttpRequest, record: Company) -> list[Panel]:
         rows = [
-            *facts_of(record, "key", "approval_threshold"),
+            *facts_of(record, "key", "approval_threshold", "compensation_threshold"),
             (gettext("Funds"), list(record.funds.all())),
             (gettext("Rulebook versions"), list(record.versions.defer("source"))),
         ]
@@ -84,10 +90,10 @@ class CloseFund(Action[Fund]):
 
 
 class FundAdmin(DeskAdmin[Fund]):
-    list_display = ("name", "company", "priced_through", "final_through")
+    list_display = ("name", "company", "nav_source", "priced_through", "final_through")
     list_select_related = ("company",)
     search_fields = ("name", "key")
-    record_actions = (EnterNavs, CloseFund, EditFund)
+    record_actions = (EnterNavs, CloseFund, *fund_accounting.ACTIONS, EditFund)
 
     def panels(self, request: HttpRequest, record: Fund) -> list[Panel]:
         now, classes = timezone.now(), list(record.classes.all())
@@ -107,14 +113,23 @@ class FundAdmin(DeskAdmin[Fund]):
         ]
         headings = [_("Class"), _("Units outstanding"), _("Date"), _("NAV"), _("Value")]
         return [
+            *fund_accounting.suspension_notes(record),
             funds_table([day_status(record, now, Catalogue())], staff_member(request), now),
             Facts(
                 record.name,
                 facts_of(
-                    record, "company", "key", "nav_tolerance", "priced_through", "final_through"
+                    record,
+                    "company",
+                    "key",
+                    "nav_source",
+                    "fixed_price_through",
+                    "nav_tolerance",
+                    "priced_through",
+                    "final_through",
                 ),
             ),
             Table(_("Classes"), headings, rows, wide=False),
+            fund_accounting.fees_table(record, timezone.localdate(now)),
         ]
 
 

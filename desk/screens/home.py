@@ -10,11 +10,14 @@ from django.utils import formats, timezone
 from django.utils.timesince import timeuntil
 from django.utils.translation import gettext as _
 
+from accounting.models import NavSheet
 from core import pulse
 from core.models import Approval, User
 from core.wording import show
 from desk.panels import Badge, Chart, Link, Meter, Note, Table, Tone, list_url, url_of
 from desk.scope import staff_member, visible
+from desk.screens.fund_accounting import suspension_notes
+from desk.screens.portfolios import breach_notes
 from funds.catalogue import Catalogue
 from funds.models import Fund, RulebookVersion, ShareClass
 from letters.models import Letter
@@ -50,6 +53,8 @@ def page(request: HttpRequest) -> dict[str, Any]:
         ],
         "panels": [
             *_notes(alive, bool(statuses)),
+            *(note for status in statuses for note in suspension_notes(status.fund)),
+            *breach_notes(user, catalogue),
             funds_table(statuses, user, now),
             *_charts(user, now),
         ],
@@ -144,6 +149,11 @@ def _fix(status: DayStatus, user: User) -> Link | None:
     fund = status.fund
     if status.state == State.NAV_TO_CONFIRM:
         return Link(_("Review"), list_url(Approval, query="status__exact=waiting&kind=nav"), True)
+    if status.state == State.NEEDS_NAV and fund.nav_source == Fund.NavSource.COMPUTED:
+        if waiting := NavSheet.objects.filter(fund=fund, status=NavSheet.Status.WAITING).first():
+            return Link(_("Review"), url_of(waiting), True)
+        may_compute = user.has_perm("accounting.add_navsheet")
+        return Link(_("Compute the NAVs"), url_of(fund, "compute"), True) if may_compute else None
     if status.state == State.NEEDS_NAV and user.has_perm("funds.add_nav"):
         return Link(_("Enter NAVs"), f"{url_of(fund, 'navs')}?date={status.day}", True)
     if status.state in (State.READY, State.FAILED) and user.has_perm("funds.close_fund"):

@@ -10,6 +10,7 @@ from desk.actions import Action
 from desk.base import STATUS, DeskAdmin, column, fund_filter
 from desk.forms import DayField, DeskForm, FigureField
 from desk.panels import Facts, Panel, facts_of, status_badge
+from desk.screens.corrections import CorrectNav
 from funds.catalogue import Catalogue
 from funds.models import Fund, Nav
 from funds.navs import NavEntry, NavOutcome, NavsRefused, last_navs, record_navs
@@ -41,6 +42,9 @@ class EnterNavs(Action[Fund]):
         "The day closes by itself within a minute of having its NAVs. One that moves beyond the"
         " fund's tolerance waits for a second person."
     )
+
+    def is_available(self) -> bool:
+        return self.record.nav_source != Fund.NavSource.COMPUTED
 
     def prepare(self, form: NavsForm) -> None:
         self.classes = {f"class_{each.name}": each for each in self.record.classes.all()}
@@ -79,9 +83,12 @@ class NavAdmin(DeskAdmin[Nav]):
     list_select_related = ("share_class__fund", "entered_by")
     list_filter = (fund_filter("share_class__fund"), "status", "date")
     search_fields = ("share_class__key", "share_class__isin")
+    record_actions = (CorrectNav,)
 
     def panels(self, request: HttpRequest, record: Nav) -> list[Panel]:
-        rows = facts_of(record, "share_class", "date", "value", "entered_by", "entered_at")
+        rows = facts_of(
+            record, "share_class", "date", "value", "first_value", "entered_by", "entered_at"
+        )
         return [Facts(_("NAV"), [*rows, (_("Status"), status_badge(record))])]
 
 

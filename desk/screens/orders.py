@@ -11,6 +11,7 @@ from desk.actions import Action
 from desk.base import REFERENCE, STATUS, DeskAdmin, column, fund_filter
 from desk.forms import DayField, DeskForm
 from desk.panels import Facts, Note, Panel, Tone, facts_of, status_badge
+from desk.screens.coupons import RecordClaim, RecordUnclaimed, unclaimed_table
 from desk.screens.order_entry import Redeem, Subscribe, Switch
 from desk.screens.register import calculation
 from desk.screens.tables import ORDER_RELATIONS, letters_table
@@ -115,7 +116,7 @@ class OrderAdmin(DeskAdmin[Order]):
     list_filter = ("status", "kind", "origin", fund_filter("fund"), "reference_date")
     search_fields = ("external_reference",)
     list_actions = (Subscribe, Redeem, Switch)
-    record_actions = (RecordPayment, Release, Cancel, Reverse)
+    record_actions = (RecordPayment, Release, Cancel, Reverse, RecordUnclaimed, RecordClaim)
 
     def matching(self, text: str) -> Q:
         return finding.dealing_matching("O", text)
@@ -127,6 +128,7 @@ class OrderAdmin(DeskAdmin[Order]):
             Facts(_("What was asked"), list(_asked(record))),
             Facts(_("Its days"), list(_days(record, catalogue))),
             *(calculation(movement, catalogue) for movement in record.movements.order_by("pk")),
+            unclaimed_table(Q(order=record)),
             letters_table(record.letters.all()),
         ]
 
@@ -150,10 +152,13 @@ def _asked(order: Order) -> Iterator[tuple[object, object]]:
         yield _("Units"), _("All the units")
     yield _("Over the PIR limits"), order.overflow_amount or None
     yield _("Discount, per cent"), order.discount or None
-    yield from facts_of(order, "regime", "service", "channel", "external_reference")
-    if order.kind != Order.Kind.SWITCH:
+    if order.is_the_investors:
+        yield from facts_of(order, "regime", "service", "channel", "external_reference")
+    if order.kind in (Order.Kind.SUBSCRIPTION, Order.Kind.REDEMPTION):
         yield from facts_of(order, "payment_means")
     yield _("Plan"), Plan.objects.filter(entries__order=order).first()
+    yield _("Coupon"), order.coupon
+    yield _("Compensates"), order.compensates
     yield _("Reverses"), order.reverses
     yield _("Reversed by"), order.reversals.last()
 
@@ -165,7 +170,7 @@ def _days(order: Order, catalogue: Catalogue) -> Iterator[tuple[object, object]]
     )
     yield _("Why"), order.get_day_reason_display()
     yield from facts_of(order, "switch_in_date")
-    if order.status == Order.Status.PENDING and not (order.due_date or order.reverses_id):
+    if order.status == Order.Status.PENDING and order.is_the_investors and not order.due_date:
         yield _("Can be cancelled until"), cancellable_until(order, catalogue)
     yield from facts_of(order, "entered_by", "entered_at")
 

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core import bulk
 from core.references import DuplicateReference, References
-from exchange.columns import Column, Day, Identifier, PastDay, Text, Word, YesOrNo, stated
+from exchange.columns import Column, Count, Day, Identifier, PastDay, Text, Word, YesOrNo, stated
 from exchange.importing import Importer, Record
 from funds.models import Company
 from investors.accounts import save_accounts, tidy_and_check_account
@@ -69,6 +69,7 @@ class Investors(Importer):
     document_expiry_date = Column(Day(), "scadenza documento")
     signer = Column(Identifier(), "firmatario")
     iban = Column(Identifier())
+    reinvest_percent = Column(Count(100), "reinvestimento cedole")
     joint_with = Column(Text(), "cointestatari")
 
     def required_columns(self) -> list[str]:
@@ -97,6 +98,7 @@ class Investors(Importer):
                     distributor=self._distributor(record),
                     external_reference=values.get("reference", ""),
                     iban=values.get("iban", ""),
+                    reinvest_percent=values.get("reinvest_percent", 0),
                     company=self.company,
                 )
                 account.holder = self._investor(record, account.distributor)

@@ -56,11 +56,103 @@ class Migration(migrations.Migration):
                         verbose_name="approval threshold",
                     ),
                 ),
+                (
+                    "compensation_threshold",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        help_text="A redemption underpaid by less is not made good, unless the rulebook sets the figure.",
+                        max_digits=8,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="compensation threshold",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "company",
                 "verbose_name_plural": "companies",
                 "ordering": ("name",),
+            },
+        ),
+        migrations.CreateModel(
+            name="Coupon",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting"),
+                            ("declared", "Declared"),
+                            ("entitled", "Holders fixed"),
+                            ("waived", "Waived"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        default="waiting",
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("period_end", models.DateField(null=True, verbose_name="period ended on")),
+                ("report_date", models.DateField(null=True, verbose_name="report approved on")),
+                (
+                    "income",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=2,
+                        max_digits=20,
+                        null=True,
+                        verbose_name="the period's income",
+                    ),
+                ),
+                (
+                    "per_unit",
+                    models.DecimalField(
+                        decimal_places=6,
+                        default=Decimal("0.00"),
+                        max_digits=12,
+                        verbose_name="coupon per unit",
+                    ),
+                ),
+                (
+                    "capital_per_unit",
+                    models.DecimalField(
+                        decimal_places=6,
+                        default=Decimal("0.00"),
+                        max_digits=12,
+                        verbose_name="of which capital",
+                    ),
+                ),
+                ("ex_date", models.DateField(null=True, verbose_name="ex-date")),
+                ("pay_date", models.DateField(null=True, verbose_name="pay date")),
+                (
+                    "units",
+                    models.DecimalField(
+                        decimal_places=3,
+                        default=Decimal("0.000"),
+                        max_digits=20,
+                        verbose_name="units entitled",
+                    ),
+                ),
+                (
+                    "payable",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=20,
+                        verbose_name="gross",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "coupon",
+                "verbose_name_plural": "coupons",
+                "ordering": ("-id",),
             },
         ),
         migrations.CreateModel(
@@ -88,6 +180,40 @@ class Migration(migrations.Migration):
                         verbose_name="NAV tolerance",
                     ),
                 ),
+                (
+                    "nav_source",
+                    models.CharField(
+                        choices=[
+                            ("imported", "Imported"),
+                            ("checked", "Imported, and computed as a check"),
+                            ("computed", "Computed here"),
+                        ],
+                        default="imported",
+                        max_length=10,
+                        verbose_name="source of NAVs",
+                    ),
+                ),
+                (
+                    "fixed_price_through",
+                    models.DateField(null=True, verbose_name="fixed price through"),
+                ),
+                (
+                    "suspension",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("calculation", "Calculation is suspended"),
+                            ("publication", "Publication is suspended"),
+                        ],
+                        max_length=12,
+                        verbose_name="suspension",
+                    ),
+                ),
+                (
+                    "suspension_reason",
+                    models.CharField(blank=True, max_length=200, verbose_name="reason"),
+                ),
+                ("withheld_after", models.DateField(null=True, verbose_name="NAVs withheld after")),
                 ("priced_through", models.DateField(null=True, verbose_name="latest NAV")),
                 ("sealed_through", models.DateField(null=True, verbose_name="sealed through")),
                 ("final_through", models.DateField(null=True, verbose_name="closed through")),
@@ -178,6 +304,35 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="LegalRate",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("start", models.DateField(unique=True, verbose_name="from")),
+                (
+                    "percent",
+                    models.DecimalField(
+                        decimal_places=2,
+                        max_digits=5,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="rate, per cent",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "legal interest rate",
+                "verbose_name_plural": "legal interest rates",
+                "ordering": ("-start",),
+            },
+        ),
+        migrations.CreateModel(
             name="Nav",
             fields=[
                 (
@@ -188,6 +343,16 @@ class Migration(migrations.Migration):
                 ),
                 ("date", models.DateField(db_index=True, verbose_name="date")),
                 ("value", models.DecimalField(decimal_places=3, max_digits=12, verbose_name="NAV")),
+                (
+                    "first_value",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=20,
+                        null=True,
+                        verbose_name="first published as",
+                    ),
+                ),
                 (
                     "status",
                     models.CharField(
@@ -313,6 +478,20 @@ class Migration(migrations.Migration):
                 verbose_name="fund",
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="legalrate",
+            trigger=pgtrigger.compiler.Trigger(
+                name="audited",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="41da7cd9cee8020fadb18a857026ec5aad86bfbc",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_audited_740bb",
+                    table="funds_legalrate",
+                    when="AFTER",
+                ),
+            ),
+        ),
         migrations.AddField(
             model_name="nav",
             name="entered_by",
@@ -351,6 +530,16 @@ class Migration(migrations.Migration):
                 db_index=False,
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="navs",
+                to="funds.shareclass",
+                verbose_name="class",
+            ),
+        ),
+        migrations.AddField(
+            model_name="coupon",
+            name="share_class",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="coupons",
                 to="funds.shareclass",
                 verbose_name="class",
             ),
@@ -519,6 +708,50 @@ class Migration(migrations.Migration):
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_d3513",
                     table="funds_nav",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="coupon",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'Cannot % %: its rows are kept as they are', TG_OP, TG_TABLE_NAME;",
+                    hash="7db63309553a8517703236f7cdfbc71c532d4956",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_a82b7",
+                    table="funds_coupon",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="coupon",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.status NOT IN ('waiting', 'declared'))",
+                    func="RAISE EXCEPTION 'Cannot % %: its rows are kept as they are', TG_OP, TG_TABLE_NAME;",
+                    hash="a35fa04fbf42f059c41c5d9f48afdacab0aec381",
+                    operation="UPDATE",
+                    pgid="pgtrigger_frozen_b934f",
+                    table="funds_coupon",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="coupon",
+            trigger=pgtrigger.compiler.Trigger(
+                name="audited",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="8d5410ff1ec38ed15051c026467074cf224c4314",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_audited_c4cd6",
+                    table="funds_coupon",
                     when="AFTER",
                 ),
             ),

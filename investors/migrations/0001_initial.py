@@ -334,6 +334,14 @@ class Migration(migrations.Migration):
                         verbose_name="letters",
                     ),
                 ),
+                (
+                    "reinvest_percent",
+                    models.PositiveSmallIntegerField(
+                        default=0,
+                        validators=[django.core.validators.MaxValueValidator(100)],
+                        verbose_name="coupons reinvested, per cent",
+                    ),
+                ),
                 ("opened_date", models.DateField(verbose_name="opened on")),
                 (
                     "external_reference",

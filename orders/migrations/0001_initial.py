@@ -203,6 +203,10 @@ class Migration(migrations.Migration):
                             ("switch_in", "Switch in"),
                             ("reversal", "Reversal"),
                             ("opening", "Opening balance"),
+                            ("coupon", "Coupon"),
+                            ("reinvestment", "Reinvestment"),
+                            ("compensation", "Compensation"),
+                            ("added_units", "Compensation in units"),
                         ],
                         max_length=20,
                         verbose_name="kind",
@@ -440,6 +444,8 @@ class Migration(migrations.Migration):
                             ("switch", "Switch"),
                             ("reversal", "Reversal"),
                             ("opening", "Opening balance"),
+                            ("coupon", "Coupon"),
+                            ("compensation", "Compensation"),
                         ],
                         max_length=20,
                         verbose_name="kind",
@@ -595,6 +601,7 @@ class Migration(migrations.Migration):
                                 "It is the first dealing day after the off-premises suspension",
                             ),
                             ("plan_date", "It is the first dealing day from the plan's date"),
+                            ("pay_date", "It is the coupon's pay date"),
                             ("moved", "The order was moved to the first day still open"),
                         ],
                         max_length=20,
@@ -617,6 +624,26 @@ class Migration(migrations.Migration):
                 ),
                 ("request_key", models.CharField(blank=True, max_length=100)),
                 ("entered_at", models.DateTimeField(verbose_name="entered at")),
+                (
+                    "compensates",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="orders.movement",
+                    ),
+                ),
+                (
+                    "coupon",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="orders",
+                        to="funds.coupon",
+                    ),
+                ),
                 (
                     "distributor",
                     models.ForeignKey(
@@ -759,6 +786,27 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="SparedTax",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("per_unit", models.DecimalField(decimal_places=12, max_digits=24)),
+                ("pay_date", models.DateField()),
+                (
+                    "lot",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="spared_taxes",
+                        to="orders.lot",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="SwitchLock",
             fields=[
                 (
@@ -778,6 +826,51 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="UnclaimedCoupon",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=20,
+                        verbose_name="amount",
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("unclaimed", "Unclaimed"),
+                            ("claimed", "Claimed"),
+                            ("lapsed", "Lapsed to the fund"),
+                        ],
+                        default="unclaimed",
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("last_day", models.DateField(verbose_name="can be claimed until")),
+                (
+                    "order",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="unclaimed",
+                        to="orders.order",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "unclaimed coupon",
+            },
         ),
         migrations.CreateModel(
             name="DailyTotal",
@@ -981,6 +1074,22 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="order",
             constraint=models.UniqueConstraint(
+                condition=models.Q(("coupon__isnull", False)),
+                fields=("coupon", "holding"),
+                name="coupon_paid_once",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="order",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("compensates__isnull", False)),
+                fields=("compensates",),
+                name="compensated_once",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="order",
+            constraint=models.UniqueConstraint(
                 condition=models.Q(("request_key", ""), _negated=True),
                 fields=("request_key",),
                 name="order_entered_once",
@@ -1173,6 +1282,65 @@ class Migration(migrations.Migration):
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_audited_a7b19",
                     table="orders_pirentry",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="sparedtax",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'Cannot % %: its rows are kept as they are', TG_OP, TG_TABLE_NAME;",
+                    hash="b41a8200f4dec72eff6f90427347ca85e968de2f",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_ac8e3",
+                    table="orders_sparedtax",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="unclaimedcoupon",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'Cannot % %: its rows are kept as they are', TG_OP, TG_TABLE_NAME;",
+                    hash="cbc6ae2603091e58ddd1e6f54258eca84b577c18",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_240e8",
+                    table="orders_unclaimedcoupon",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="unclaimedcoupon",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.status <> 'unclaimed')",
+                    func="RAISE EXCEPTION 'Cannot % %: its rows are kept as they are', TG_OP, TG_TABLE_NAME;",
+                    hash="ec3eb59f47c83f73ac3dac45abeab80390a85c4b",
+                    operation="UPDATE",
+                    pgid="pgtrigger_frozen_13c2d",
+                    table="orders_unclaimedcoupon",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="unclaimedcoupon",
+            trigger=pgtrigger.compiler.Trigger(
+                name="audited",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            INSERT INTO core_auditentry (at, actor_id, caller, action, table_name, row_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('sgr.actor', true), '')::bigint,\n                   COALESCE(current_setting('sgr.caller', true), ''),\n                   lower(TG_OP), TG_TABLE_NAME, COALESCE(NEW.id, OLD.id),\n                   jsonb_object_agg(key, CASE WHEN key = ANY('{}')\n                       THEN '[\"***\", \"***\"]'::jsonb\n                       ELSE jsonb_build_array(was.value, now.value) END)\n            FROM jsonb_each_text(to_jsonb(OLD)) was\n            FULL JOIN jsonb_each_text(to_jsonb(NEW)) now USING (key)\n            WHERE COALESCE(was.value, '') <> COALESCE(now.value, '') AND key <> ALL('{id}')\n            HAVING count(*) > 0;\n            RETURN NULL;\n        ",
+                    hash="46340149f86b350926870219126957fe654e108b",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_audited_5db66",
+                    table="orders_unclaimedcoupon",
                     when="AFTER",
                 ),
             ),

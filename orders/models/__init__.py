@@ -1,3 +1,4 @@
+from orders.models.coupons import SparedTax, UnclaimedCoupon
 from orders.models.holdings import Charge, Holding, SwitchLock
 from orders.models.orders import Order, PirEntry
 from orders.models.register import DailyTotal, Lot, LotRelief, Movement
@@ -11,5 +12,7 @@ __all__ = [
     "Movement",
     "Order",
     "PirEntry",
+    "SparedTax",
     "SwitchLock",
+    "UnclaimedCoupon",
 ]

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from core import labels, triggers, wording
 from core.fields import money_field, optional_decimal_field, unique_sender_reference
 from core.models import User
-from funds.models import Company, Fund
+from funds.models import Company, Coupon, Fund
 from investors.models import Distributor, Investor
 from orders.models.holdings import Holding
 from rulebook.days import DayReason
@@ -25,6 +25,7 @@ DAY_REASONS = labels.choices(
         DayReason.VALUE_DATE: _("It is the first dealing day that the value date allows"),
         DayReason.OFF_PREMISES: _("It is the first dealing day after the off-premises suspension"),
         DayReason.PLAN_DATE: _("It is the first dealing day from the plan's date"),
+        DayReason.PAY_DATE: _("It is the coupon's pay date"),
         DayReason.MOVED: _("The order was moved to the first day still open"),
     }
 )
@@ -37,6 +38,8 @@ class Order(models.Model):
         SWITCH = "switch", _("Switch")
         REVERSAL = "reversal", _("Reversal")
         OPENING = "opening", _("Opening balance")
+        COUPON = "coupon", _("Coupon")
+        COMPENSATION = "compensation", _("Compensation")
 
     class Status(models.TextChoices):
         AWAITING_PAYMENT = "awaiting_payment", _("Awaiting payment")
@@ -66,6 +69,12 @@ class Order(models.Model):
     reverses = models.ForeignKey(
         "self", models.PROTECT, null=True, related_name="reversals", db_index=False
     )
+    coupon = models.ForeignKey(
+        Coupon, models.PROTECT, null=True, related_name="orders", db_index=False
+    )
+    compensates = models.ForeignKey(
+        "Movement", models.PROTECT, null=True, related_name="+", db_index=False
+    )
 
     # What was asked
     amount = optional_decimal_field(_("amount"), 2)
@@ -93,7 +102,9 @@ class Order(models.Model):
 
     # What sets its day
     received_at = models.DateTimeField(_("received at"))
-    due_date = models.DateField(_("due date"), null=True)  # only for a plan's scheduled order
+    due_date = models.DateField(
+        _("due date"), null=True
+    )  # of a plan's scheduled order, or a coupon
     payment_received_date = models.DateField(_("payment received on"), null=True)
     value_date = models.DateField(_("value date"), null=True)
     signed_off_premises_date = models.DateField(_("signed off premises on"), null=True)
@@ -161,6 +172,16 @@ class Order(models.Model):
         constraints = (
             unique_sender_reference("order"),
             models.UniqueConstraint(
+                fields=["coupon", "holding"],
+                condition=Q(coupon__isnull=False),
+                name="coupon_paid_once",
+            ),
+            models.UniqueConstraint(
+                fields=["compensates"],
+                condition=Q(compensates__isnull=False),
+                name="compensated_once",
+            ),
+            models.UniqueConstraint(
                 fields=["request_key"], condition=~Q(request_key=""), name="order_entered_once"
             ),
             models.UniqueConstraint(
@@ -189,6 +210,11 @@ class Order(models.Model):
     @property
     def is_live(self) -> bool:
         return self.status in LIVE_STATUSES
+
+    @property
+    def is_the_investors(self) -> bool:
+        """The others wait for no dealing window, and cannot be cancelled."""
+        return self.kind in (self.Kind.SUBSCRIPTION, self.Kind.REDEMPTION, self.Kind.SWITCH)
 
     @property
     def refusal_code(self) -> str:

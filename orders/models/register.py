@@ -12,10 +12,12 @@ from funds.models import RulebookVersion, ShareClass
 from orders.models.holdings import Holding
 from orders.models.orders import Order
 from rulebook import positions, tax
+from rulebook.numbers import NO_UNITS
 
-ISSUING_KINDS = ("subscription", "switch_in", "opening")
-PAID_IN_KINDS = ("subscription", "switch_in")  # an opening balance brings no cash
+PAID_IN_KINDS = ("subscription", "switch_in", "reinvestment", "added_units")
+ISSUING_KINDS = (*PAID_IN_KINDS, "opening")  # an opening balance brings no cash
 CANCELLING_KINDS = ("redemption", "switch_out", "reversal")
+PAID_OUT_KINDS = (*CANCELLING_KINDS, "compensation")  # a coupon left its class on the ex-date
 _FIGURES = ("units", "net", "entry_fee", "exit_fee", "fixed_fee", "tax", "charges")
 
 
@@ -27,6 +29,10 @@ class Movement(models.Model):
         SWITCH_IN = "switch_in", _("Switch in")
         REVERSAL = "reversal", _("Reversal")
         OPENING = "opening", _("Opening balance")
+        COUPON = "coupon", _("Coupon")
+        REINVESTMENT = "reinvestment", _("Reinvestment")
+        COMPENSATION = "compensation", _("Compensation")
+        ADDED_UNITS = "added_units", _("Compensation in units")
 
     order = models.ForeignKey(
         Order, models.PROTECT, related_name="movements", db_index=False, verbose_name=_("order")
@@ -92,7 +98,9 @@ class Movement(models.Model):
 
     @property
     def units_change(self) -> Decimal:
-        return self.units if self.is_purchase else -self.units
+        if self.kind in CANCELLING_KINDS:
+            return -self.units
+        return self.units if self.is_purchase else NO_UNITS
 
 
 def units_change() -> models.Case:
@@ -100,6 +108,7 @@ def units_change() -> models.Case:
     return models.Case(
         models.When(kind__in=ISSUING_KINDS, then=F("units")),
         models.When(kind__in=CANCELLING_KINDS, then=-F("units")),
+        default=NO_UNITS,
     )
 
 
@@ -191,5 +200,5 @@ class DailyTotal(models.Model):
         self.units_change += movement.units_change
         if movement.kind in PAID_IN_KINDS:
             self.cash_in += movement.net
-        elif movement.kind in CANCELLING_KINDS:
+        elif movement.kind in PAID_OUT_KINDS:
             self.cash_out += movement.gross

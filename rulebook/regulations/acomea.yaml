@@ -52,6 +52,21 @@ switches:
 # The text refers to the law on alternative PIRs (D.L. 124/2019, art. 13-bis) for these.
 pir_limits: {per_year: 300000, in_total: 1500000, article: B.3.1}
 
+# Choice: each fee at its maximum, and before VAT. The depositary's 0.0342% for the cash accounts
+# would be its `vat_exempt_rate`.
+pricing:
+  performance_payable: {every: quarter, business_day: 6}
+  nav_calculation: {rate: 0.02%, article: B.5.2 a}
+  depositary: {rate: 0.06%, article: B.5.2 b}
+  rebate: {article: B.2}
+  launch: {price: 5, valuations: 1, article: C.V.1}
+  errors:
+    irrelevant_up_to: 0.1%
+    smallest_payment: 10
+    marginal_up_to: 0.5%                            # choice: the text gives no figure
+    marginal_days: 5
+    article: C.V.4, C.V.5
+
 plans:
   pad:
     kind: free
@@ -118,6 +133,15 @@ terms:
       - {letters: electronic, channel: online, amount: 4}
       - {letters: electronic, amount: 6}
     article: B.5.1.5 a
+  management_fee: {rate: 2.25%, article: B.5.2 a}
+  # Choice: only a day that charges the fee moves the mark.
+  performance_fee:
+    model: hurdle
+    rate: 20%
+    yearly_margin: 2%
+    months: [3, 6, 9, 12]
+    cap: 10%
+    article: B.5.2 a
 
 funds:
   acomea-italian-gems:
@@ -133,3 +157,50 @@ funds:
           entry_threshold: 1000000                  # by a switch or a plan too
           article: B.3.1
         minimum: {first: 1000000, article: C.I.2.1}
+        management_fee: {rate: 1.20%, article: B.5.2 a}
+    limits:
+      pir:
+        name: Investimenti qualificati PIR in piccole e medie imprese
+        of: [{pir: true, sizes: [small]}]
+        at_least: 70%
+        when: two_thirds_of_year
+        article: B.1.5
+      non_cooperative:
+        name: Paesi non collaborativi
+        of: [{regions: [non_cooperative]}]
+        at_most: 0%
+        article: B.1.6
+      concentration:
+        name: Stesso emittente o gruppo
+        measure: largest_group
+        of: [{kinds: [equity, bond, convertible, contingent, money_market, fund, derivative]}]
+        at_most: 15%
+        when: two_thirds_of_year
+        article: B.1.8
+      deposits:
+        name: Depositi e conti correnti
+        of: [{kinds: [deposit, cash]}]
+        at_most: 15%
+        when: two_thirds_of_year
+        article: B.1.8
+      equities:
+        name: Azioni italiane
+        of: [{kinds: [equity], regions: [italy]}]
+        at_least: 70%
+        article: B.1.9
+      funds:
+        name: OICR
+        of: [{kinds: [fund]}]
+        at_most: 10%
+        article: B.1.9
+      unlisted:
+        name: Strumenti non quotati
+        of: [{listed: false}]
+        at_most: 20%
+        article: B.1.11
+      government:
+        name: Singola emissione governativa
+        measure: government_issue
+        of: [{kinds: [bond, convertible, contingent, money_market], government: true}]
+        at_most: 30%
+        article: B.1.12

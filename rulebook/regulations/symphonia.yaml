@@ -51,6 +51,19 @@ switches:
 # No PIR class has `overflow_to`, so a payment over the limits is refused.
 pir_limits: {per_year: 40000, in_total: 200000, article: B.1.3.5}
 
+# Choice: each fee at its maximum.
+pricing:
+  management_payable: {every: quarter}
+  nav_calculation: {rate: 0.075%, article: B.3.1}
+  depositary: {rate: 0.065%, article: B.3.1}
+  rebate: {up_to_own_rate: true, article: B.3.1.1}
+  launch: {price: 5, valuations: 10, article: C.V.1}
+  errors:
+    irrelevant_up_to: 0.1%
+    marginal_up_to: 0.5%                            # choice: the text gives no figure
+    marginal_days: 5
+    article: C.V.4, C.V.5
+
 plans:
   pac:
     kind: instalments
@@ -105,24 +118,301 @@ class_terms:
 funds:
   symphonia-small-mid-cap-italia:
     name: Symphonia Azionario Small-Mid Cap Italia
-    classes: {R: {}, R1: {}, I: {}, P: {}, PIR: {}}
+    classes:
+      R:
+        management_fee: {rate: 1.80%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 30%, cap: 8%, article: B.3.1.1 b}
+      R1:
+        management_fee: {rate: 2.10%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 8%, article: B.3.1.1 b}
+      I:
+        management_fee: {rate: 1.10%, article: B.3.1.1 a}
+      P:
+        management_fee: {rate: 1.10%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 8%, article: B.3.1.1 b}
+      PIR:
+        management_fee: {rate: 1.80%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 30%, cap: 8%, article: B.3.1.1 b}
+    limits:
+      # Choice: the 25% and the further 5% are shares of the 70%, as in the PIR law.
+      pir:
+        name: Investimenti qualificati PIR
+        of: [{pir: true}]
+        at_least: 70%
+        article: B.1.1
+      pir_mid_caps:
+        name: PIR, fuori dal FTSE MIB
+        of: [{pir: true, sizes: [mid, small]}]
+        at_least: 21%
+        article: B.1.1
+      pir_small_caps:
+        name: PIR, fuori dal FTSE MIB e dal FTSE Mid Cap
+        of: [{pir: true, sizes: [small]}]
+        at_least: 3.5%
+        article: B.1.1
+      funds: &funds
+        name: OICR
+        of: [{kinds: [fund]}]
+        at_most: 10%
+        article: B.1.1
+      currencies: &currencies
+        name: Valute estere
+        of:
+          - kinds: [equity, bond, convertible, contingent, money_market, fund, deposit, cash]
+            currencies_except: [EUR]
+        at_most: 10%
+        article: B.1.1
+      abroad: &abroad
+        name: Emittenti esteri
+        of: [{regions: [eu, developed, emerging, non_cooperative]}]
+        at_most: 30%
+        article: B.1.1
+      small_and_mid_caps:
+        name: Emittenti a medio-bassa capitalizzazione
+        of: [{kinds: [equity], sizes: [mid, small]}]
+        at_least: 50%
+        article: B.1.1
+      hedging: &hedging
+        name: Derivati di copertura
+        measure: exposure
+        of: [{kinds: [derivative]}]
+        at_most: 30%
+        article: B.1.1
+      concentration: &concentration
+        name: Stesso emittente o gruppo
+        measure: largest_group
+        of:
+          - kinds: [equity, bond, convertible, contingent, money_market, fund, derivative, deposit]
+        at_most: 10%
+        article: B.1.1
+      deposits: &deposits
+        name: Depositi (esclusa la tesoreria presso il depositario)
+        of: [{kinds: [deposit]}]
+        at_most: 10%
+        article: B.1.1
+      emerging:
+        name: Paesi emergenti
+        of: [{regions: [emerging, non_cooperative]}]
+        at_most: 10%
+        article: B.1.1
+      non_cooperative: &non_cooperative
+        name: Paesi non collaborativi
+        of: [{regions: [non_cooperative]}]
+        at_most: 0%
+        article: B.1.1
 
   symphonia-trend-globale:
     name: Symphonia Azionario Trend Globale
-    classes: {R: {}, I: {}, P: {}}
+    classes:
+      R:
+        management_fee: {rate: 1.90%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 30%, cap: 8%, article: B.3.1.1 b}
+      I:
+        management_fee: {rate: 1.20%, article: B.3.1.1 a}
+      P:
+        management_fee: {rate: 1.20%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 8%, article: B.3.1.1 b}
+    limits:
+      emerging:
+        name: Paesi emergenti
+        of: [{regions: [emerging, non_cooperative]}]
+        at_most: 10%
+        article: B.1.1
+      funds: *funds
+      group_funds: &group_funds
+        name: OICR collegati
+        of: [{kinds: [fund], group_fund: true}]
+        at_most: 10%
+        article: B.1.2.1
+      derivatives: &derivatives
+        name: Esposizione in derivati
+        measure: exposure
+        of: [{kinds: [derivative]}]
+        base: net_assets
+        at_most: 100%
+        article: B.1.2.1
+      government: &government
+        name: Emittente governativo oltre il 35%
+        measure: government_issue
+        of: [{kinds: [bond, convertible, contingent, money_market], government: true}]
+        issuer_above: 35%
+        least_issues: 6
+        at_most: 30%
+        article: B.1.2.1
 
   symphonia-patrimonio-attivo:
     name: Symphonia Patrimonio Attivo
-    classes: {R: {}, R1: {}, I: {}, P: {}}
+    classes:
+      R:
+        management_fee: {rate: 1.50%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 30%, cap: 8%, article: B.3.1.1 b}
+      R1:
+        management_fee: {rate: 1.80%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 8%, article: B.3.1.1 b}
+      I:
+        management_fee: {rate: 0.90%, article: B.3.1.1 a}
+      P:
+        management_fee: {rate: 0.90%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 8%, article: B.3.1.1 b}
+    limits:
+      emerging:
+        name: Paesi emergenti
+        of: [{regions: [emerging, non_cooperative]}]
+        at_most: 50%
+        article: B.1.1
+      equities:
+        name: Azioni e OICR azionari
+        of: [{kinds: [equity, fund], invests_in: equities}]
+        at_most: 70%
+        article: B.1.1
+      rating:
+        name: Titoli sotto investment grade o senza rating
+        of: [{kinds: [bond, convertible, contingent, money_market], investment_grade: false}]
+        at_most: 50%
+        article: B.1.1
+      group_funds: *group_funds
+      derivatives: *derivatives
+      government: *government
 
   symphonia-obbligazionario-risparmio:
     name: Symphonia Obbligazionario Risparmio
-    classes: {R: {}}
+    classes:
+      R:
+        management_fee: {rate: 0.30%, article: B.3.1.1 a}
+    limits:
+      currencies:
+        name: Valute estere
+        of:
+          - kinds: [equity, bond, convertible, contingent, money_market, fund, deposit, cash]
+            currencies_except: [EUR]
+        at_most: 30%
+        article: B.1.1
+      emerging:
+        name: Paesi emergenti
+        of: [{regions: [emerging, non_cooperative]}]
+        at_most: 30%
+        article: B.1.1
+      funds:
+        name: OICR
+        of: [{kinds: [fund]}]
+        at_most: 30%
+        article: B.1.1
+      rating:
+        name: Titoli sotto investment grade o senza rating
+        of: [{kinds: [bond, convertible, contingent, money_market], investment_grade: false}]
+        at_most: 30%
+        article: B.1.1
+      duration:
+        name: Duration media dei titoli
+        measure: duration
+        of: &debt [{kinds: [bond, convertible, contingent, money_market]}]
+        among: *debt
+        at_most_years: 3
+        article: B.1.1
+      group_funds: *group_funds
+      derivatives: *derivatives
+      government: *government
 
   symphonia-financial-bond:
     name: Symphonia Financial Bond Opportunity
-    classes: {R: {}, R1: {}, RD: {}, I: {}, P: {}}
+    classes:
+      R:
+        management_fee: {rate: 1.20%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 20%, cap: 5%, article: B.3.1.1 b}
+      R1:
+        management_fee: {rate: 1.40%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 5%, article: B.3.1.1 b}
+      RD:
+        management_fee: {rate: 1.20%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 20%, cap: 5%, article: B.3.1.1 b}
+        distribution: &half_yearly
+          period_ends_in: [6, 12]
+          pay_within_days: 30
+          smallest: 5
+          cash_fee: 2                               # B.3.2
+          reinvest_on_request: true
+          lapses_after: 5 years                     # choice: Codice civile, art. 2948
+          article: B.2.2
+      I:
+        management_fee: {rate: 0.75%, article: B.3.1.1 a}
+      P:
+        management_fee: {rate: 0.75%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 5%, article: B.3.1.1 b}
+    limits:
+      contingent:
+        name: Obbligazioni contingenti
+        of: [{kinds: [contingent]}]
+        at_most: 60%
+        article: B.1.1
+      emerging:
+        name: Paesi emergenti
+        of: [{regions: [emerging, non_cooperative]}]
+        at_most: 50%
+        article: B.1.1
+      funds:
+        name: OICR
+        of: [{kinds: [fund]}]
+        at_most: 40%
+        article: B.1.1
+      group_funds: *group_funds
+      derivatives: *derivatives
+      government: *government
 
   symphonia-corporate-italia:
     name: Symphonia Obbligazionario Corporate Italia
-    classes: {R: {}, RD: {}, I: {}, ID: {}, P: {}, PD: {}, PIR: {}, RD-PIR: {}}
+    classes:
+      R:
+        management_fee: {rate: 0.80%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 5%, article: B.3.1.1 b}
+      RD:
+        management_fee: {rate: 0.80%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 5%, article: B.3.1.1 b}
+        distribution: *half_yearly
+      I:
+        management_fee: {rate: 0.75%, article: B.3.1.1 a}
+      ID:
+        management_fee: {rate: 0.75%, article: B.3.1.1 a}
+        distribution: *half_yearly
+      P:
+        management_fee: {rate: 0.75%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 5%, article: B.3.1.1 b}
+      PD:
+        management_fee: {rate: 0.75%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 5%, article: B.3.1.1 b}
+        distribution: *half_yearly
+      PIR:
+        management_fee: {rate: 1.00%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 5%, article: B.3.1.1 b}
+      RD-PIR:
+        management_fee: {rate: 1.00%, article: B.3.1.1 a}
+        performance_fee: {model: rolling_mark, rate: 10%, cap: 5%, article: B.3.1.1 b}
+        distribution: *half_yearly
+    limits:
+      pir:
+        name: Investimenti qualificati PIR
+        of: [{pir: true}]
+        at_least: 70%
+        when: two_thirds_of_year
+        article: B.1.1
+      pir_mid_caps:
+        name: PIR, fuori dal FTSE MIB
+        of: [{pir: true, sizes: [mid, small]}]
+        at_least: 21%
+        when: two_thirds_of_year
+        article: B.1.1
+      pir_small_caps:
+        name: PIR, fuori dal FTSE MIB e dal FTSE Mid Cap
+        of: [{pir: true, sizes: [small]}]
+        at_least: 3.5%
+        when: two_thirds_of_year
+        article: B.1.1
+      funds: *funds
+      currencies: *currencies
+      abroad: *abroad
+      hedging: *hedging
+      concentration: *concentration
+      deposits: *deposits
+      non_cooperative: *non_cooperative
+      group_funds: *group_funds
+      derivatives: *derivatives
+      government: *government

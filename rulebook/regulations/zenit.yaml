@@ -56,6 +56,19 @@ switches:
 
 pir_limits: {per_year: 30000, in_total: 150000, article: B.1.2}
 
+# Choice: each fee at its maximum, and the last two paid monthly, since B.3.1.2 sets no date.
+pricing:
+  nav_calculation: {rate: 0.033%, article: B.3.1.1 c}
+  depositary: {rate: 0.062%, fixed_per_year: 12500, article: B.3.1.1 c}
+  rebate: {article: B.1.4}
+  index_corrections_days: 60                        # B.3.1.1 b
+  launch: {price: 5, valuations: 10, article: C.5.1}
+  errors:
+    irrelevant_up_to: 0.1%
+    marginal_up_to: 0.5%                            # choice: the text gives no figure
+    marginal_days: 5
+    article: C.5.4, C.5.5
+
 plans:
   pac:
     kind: instalments
@@ -158,20 +171,85 @@ class_terms:
     redemption_fee: {amount: 0, article: B.3.2.4}
     switch_fee: {amount: 0, article: B.3.2.4}
 
+# `&name` labels a limit, and `*name` repeats it.
 funds:
   zenit-breve-termine:
     name: Zenit Breve Termine
     classes:
-      I: {}
+      I:
+        management_fee: {rate: 0.30%, article: B.3.1.1 a}
+        performance_fee: {model: absolute_mark, rate: 5%, cap: 1%, article: B.3.1.1 b}
       R:
+        management_fee: {rate: 0.60%, article: B.3.1.1 a}
+        performance_fee: {model: absolute_mark, rate: 10%, cap: 2%, article: B.3.1.1 b}
         entry_fee: {rate: 0%, article: B.3.2.1 A}
+    limits:
+      bonds:
+        name: Strumenti monetari e obbligazionari
+        of: [{kinds: [bond, convertible, contingent, money_market, fund], invests_in: bonds}]
+        at_least: 70%
+        article: B.1.1, B.1.2.11
+      equities:
+        name: Azioni
+        of: [{kinds: [equity]}]
+        at_most: 0%
+        article: B.1.1
+      emerging:
+        name: Paesi emergenti
+        of: [{regions: [emerging, non_cooperative]}]
+        at_most: 30%
+        article: B.1.1, B.1.2.11
+      currencies:
+        name: Valute estere
+        of:
+          - kinds: [equity, bond, convertible, contingent, money_market, fund, deposit, cash]
+            currencies_except: [EUR]
+        at_most: 50%
+        article: B.1.1, B.1.2.11
+      duration:
+        name: Duration (di norma)
+        measure: duration
+        of: [{kinds: [bond, convertible, contingent, money_market]}]
+        at_most_years: 2
+        article: B.1.1
+      funds: &funds
+        name: OICR
+        of: [{kinds: [fund]}]
+        at_most: 10%
+        article: B.1.1
+      deposits: &deposits
+        name: Depositi bancari
+        of: [{kinds: [deposit]}]
+        at_most: 30%
+        article: B.1.1
+      derivatives: &derivatives
+        name: Esposizione in derivati
+        measure: exposure
+        of: [{kinds: [derivative]}]
+        base: net_assets
+        at_most: 100%
+        article: B.1.2.3
+      government: &government
+        name: Emittente governativo oltre il 35%
+        measure: government_issue
+        of: [{kinds: [bond, convertible, contingent, money_market], government: true}]
+        issuer_above: 35%                           # the Banca d'Italia's limit, which this lifts
+        least_issues: 6
+        at_most: 30%
+        article: B.1.2.8
 
   zenit-obbligazionario:
     name: Zenit Obbligazionario
     classes:
-      I: {}
-      R: {}
+      I:
+        management_fee: {rate: 0.65%, article: B.3.1.1 a}
+        performance_fee: {model: absolute_mark, rate: 20%, cap: 4%, article: B.3.1.1 b}
+      R:
+        management_fee: {rate: 1.30%, article: B.3.1.1 a}
+        performance_fee: {model: absolute_mark, rate: 20%, cap: 4.5%, article: B.3.1.1 b}
       E:
+        management_fee: {rate: 1.30%, article: B.3.1.1 a}
+        performance_fee: {model: absolute_mark, rate: 20%, cap: 4.5%, article: B.3.1.1 b}
         entry_fee: {rate: 1.50%, article: B.3.2.1 A}
         tunnel:
           steps:
@@ -181,14 +259,82 @@ funds:
             - {up_to: 4 years, rate: 1.25%}
             - {up_to: 5 years, rate: 1%}
           article: B.3.2.1 B
-      W: {}
+      W:
+        management_fee: {rate: 1.00%, article: B.3.1.1 a}
+        performance_fee: {model: absolute_mark, rate: 20%, cap: 4%, article: B.3.1.1 b}
+    limits:
+      pir: &pir
+        name: Investimenti qualificati PIR
+        of: [{pir: true}]
+        base: net_assets
+        at_least: 70%
+        when: two_thirds_of_year
+        article: B.1.1
+      pir_mid_caps: &pir_mid_caps
+        name: PIR, fuori dal FTSE MIB
+        of: [{pir: true, sizes: [mid, small]}]
+        base: net_assets
+        at_least: 17.5%
+        when: two_thirds_of_year
+        article: B.1.1
+      pir_small_caps: &pir_small_caps
+        name: PIR, fuori dal FTSE MIB e dal FTSE Mid Cap
+        of: [{pir: true, sizes: [small]}]
+        base: net_assets
+        at_least: 3.5%
+        when: two_thirds_of_year
+        article: B.1.1
+      concentration: &concentration
+        name: Stesso emittente o gruppo
+        measure: largest_group
+        of: [{kinds: [equity, bond, convertible, contingent, money_market, fund, derivative]}]
+        base: net_assets
+        at_most: 10%
+        article: B.1.1
+      pir_deposits: &pir_deposits
+        name: Depositi e conti correnti
+        of: [{kinds: [deposit, cash]}]
+        base: net_assets
+        at_most: 10%
+        article: B.1.1
+      non_cooperative: &non_cooperative
+        name: Paesi non collaborativi
+        of: [{regions: [non_cooperative]}]
+        at_most: 0%
+        article: B.1.1
+      others:
+        name: Emittenti sovrani e società non europee
+        of:
+          - {kinds: [bond, convertible, contingent, money_market], government: true}
+          - {regions: [developed]}
+        at_most: 30%
+        article: B.1.1, B.1.2.11
+      emerging:
+        name: Paesi emergenti
+        of: [{regions: [emerging, non_cooperative]}]
+        at_most: 10%
+        article: B.1.1, B.1.2.11
+      equities:
+        name: Azioni
+        of: [{kinds: [equity, fund], invests_in: equities}]
+        at_most: 20%
+        article: B.1.1
+      funds: *funds
+      derivatives: *derivatives
+      government: *government
 
   zenit-pianeta-italia:
     name: Zenit Pianeta Italia
     classes:
-      I: {}
-      R: {}
+      I:
+        management_fee: {rate: 0.90%, article: B.3.1.1 a}
+        performance_fee: {model: absolute_mark, rate: 20%, cap: 6%, article: B.3.1.1 b}
+      R:
+        management_fee: {rate: 1.80%, article: B.3.1.1 a}
+        performance_fee: {model: absolute_mark, rate: 20%, cap: 7%, article: B.3.1.1 b}
       E:
+        management_fee: {rate: 1.80%, article: B.3.1.1 a}
+        performance_fee: {model: absolute_mark, rate: 20%, cap: 7%, article: B.3.1.1 b}
         entry_fee: {rate: 2%, article: B.3.2.1 A}
         tunnel:
           steps:
@@ -198,17 +344,83 @@ funds:
             - {up_to: 4 years, rate: 1.5%}
             - {up_to: 5 years, rate: 1%}
           article: B.3.2.1 B
-      W: {}
+      W:
+        management_fee: {rate: 1.30%, article: B.3.1.1 a}
+        performance_fee: {model: absolute_mark, rate: 20%, cap: 6%, article: B.3.1.1 b}
+    limits:
+      pir: *pir
+      pir_mid_caps: *pir_mid_caps
+      pir_small_caps: *pir_small_caps
+      concentration: *concentration
+      pir_deposits: *pir_deposits
+      non_cooperative: *non_cooperative
+      equities:
+        name: Azioni italiane e dell'Unione europea
+        of: [{kinds: [equity, fund], invests_in: equities, regions: [italy, eu]}]
+        at_least: 70%
+        article: B.1.1, B.1.2.11
+      currencies:
+        name: Valute estere
+        of:
+          - kinds: [equity, bond, convertible, contingent, money_market, fund, deposit, cash]
+            currencies_except: [EUR]
+        at_most: 30%
+        article: B.1.1, B.1.2.11
+      bonds: &bonds
+        name: Strumenti monetari e obbligazionari
+        of: [{kinds: [bond, convertible, contingent, money_market, fund], invests_in: bonds}]
+        at_most: 30%
+        article: B.1.1, B.1.2.11
+      funds: *funds
+      derivatives: *derivatives
+      government: *government
 
   zenit-megatrend:
     name: Zenit Megatrend
     classes:
-      I: {}
-      R: {}
+      I:
+        management_fee: {rate: 1.00%, article: B.3.1.1 a}
+        performance_fee: {model: absolute_mark, rate: 20%, cap: 6%, article: B.3.1.1 b}
+      R:
+        management_fee: {rate: 2.50%, article: B.3.1.1 a}
+        performance_fee: {model: absolute_mark, rate: 20%, cap: 7.5%, article: B.3.1.1 b}
+    limits:
+      equities:
+        name: Azioni
+        of: [{kinds: [equity, fund], invests_in: equities}]
+        at_least: 70%
+        article: B.1.1, B.1.2.11
+      developed: &developed
+        name: Paesi sviluppati
+        of: [{regions: [italy, eu, developed]}]
+        at_least: 50%
+        article: B.1.1, B.1.2.11
+      emerging: &emerging
+        name: Paesi emergenti
+        of: [{regions: [emerging, non_cooperative]}]
+        at_most: 50%
+        article: B.1.1, B.1.2.11
+      bonds: *bonds
+      deposits: *deposits
+      derivatives: *derivatives
+      government: *government
 
   zenit-pensaci-oggi:
     name: Pensaci Oggi
     classes:
-      I: {}
-      R: {}
-      PIC6: {}
+      I:
+        management_fee: {rate: 1.00%, article: B.3.1.1 a}
+        performance_fee:
+          {model: target, rate: 20%, yearly_margin: 1%, cap: 6%, article: B.3.1.1 b}
+      R:
+        management_fee: {rate: 2.50%, article: B.3.1.1 a}
+        performance_fee:
+          {model: target, rate: 20%, yearly_margin: 1%, cap: 7.5%, article: B.3.1.1 b}
+      PIC6:
+        management_fee: {rate: 1.00%, article: B.3.1.1 a}
+    limits:
+      developed: *developed
+      emerging: *emerging
+      deposits: *deposits
+      derivatives: *derivatives
+      government: *government

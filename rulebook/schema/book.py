@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 from stdnum import isin as isin_number
 
+from rulebook.refusals import Code, Refusal
 from rulebook.schema.base import ClassName, Day, Key, Section, Text
 from rulebook.schema.company import (
     Channels,
@@ -18,7 +19,9 @@ from rulebook.schema.company import (
     Switches,
 )
 from rulebook.schema.dealing import Dealing, Placement
+from rulebook.schema.limits import Limit
 from rulebook.schema.plans import AnyPlanType
+from rulebook.schema.pricing import Pricing, RunningFee
 from rulebook.schema.terms import Terms
 from rulebook.vocabulary import Regime
 from rulebook.yaml_file import KeyProblem
@@ -40,6 +43,7 @@ class Fund(Section):
     placement: Placement | None = None
     terms: Terms = Field(default_factory=Terms)
     classes: dict[ClassName, FundClass] = Field(min_length=1)
+    limits: dict[Key, Limit] = Field(default_factory=dict)
 
 
 class Rulebook(Section):
@@ -54,6 +58,7 @@ class Rulebook(Section):
     redemptions: Redemptions
     switches: Switches
     pir_limits: PirLimits | None = None
+    pricing: Pricing | None = None
     plans: dict[Key, AnyPlanType] = Field(default_factory=dict)
     terms: Terms = Field(default_factory=Terms)
     class_terms: dict[ClassName, Terms] = Field(default_factory=dict)
@@ -70,6 +75,21 @@ class Rulebook(Section):
                     terms = terms.overlaid(layer)
                 classes[f"{fund_key}/{name}"] = ClassRules(self, fund_key, name, terms)
         return classes
+
+    @property
+    def required_pricing(self) -> Pricing:
+        if self.pricing is None:
+            raise Refusal(
+                Code.SERVICE_NOT_OFFERED, "The rulebook has no `pricing` section, which this needs"
+            )
+        return self.pricing
+
+    @property
+    def running_fees(self) -> dict[str, RunningFee]:
+        fees = {
+            name: getattr(self.pricing, name, None) for name in ("nav_calculation", "depositary")
+        }
+        return {name: fee for name, fee in fees.items() if fee}
 
     def dealing_of(self, fund_key: str) -> Dealing:
         fund = self.funds.get(fund_key)

@@ -17,6 +17,7 @@ from rulebook.schema.base import (
     Rule,
     Section,
 )
+from rulebook.schema.pricing import Distribution, ManagementFee, PerformanceFee
 from rulebook.vocabulary import Category, Channel, InvestorKind, Letters, Service
 
 
@@ -136,6 +137,9 @@ class Terms(Section):
     pac_fee: FixedFee | None = None
     redemption_fee: FixedFee | None = None
     switch_fee: FixedFee | None = None
+    management_fee: ManagementFee | None = None
+    performance_fee: PerformanceFee | None = None
+    distribution: Distribution | None = None
 
     def overlaid(self, other: "Terms") -> Self:
         """These terms, with each rule that the other states put in place of ours."""

@@ -1,10 +1,13 @@
 """What happens in the demo's year, half-month by half-month."""
 
+from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
 from itertools import cycle
 from random import Random
 
+from funds.coupons import Declaration, declare_coupon
+from funds.models import Coupon
 from investors.accounts import request_iban_change
 from investors.models import Account
 from orders.models import Order
@@ -15,6 +18,7 @@ from plans.models import Plan
 from plans.payments import PlanPayment, pay_into
 from plans.programmed import skip_date
 from rulebook.calendar import add_months, add_years
+from rulebook.refusals import Refusal
 from rulebook.vocabulary import PaymentMeans, Regime
 from sgr_backoffice import invented
 from sgr_backoffice.demo.counter import Counter
@@ -26,9 +30,10 @@ MEGATREND, BONDS, SHORT = (
     f"zenit-{name}/R" for name in ("megatrend", "obbligazionario", "breve-termine")
 )
 TREND, SMALL_CAPS = "symphonia-trend-globale/R", "symphonia-small-mid-cap-italia/R"
+DISTRIBUTING = "symphonia-financial-bond/RD"
 ZENIT = (MEGATREND, BONDS, SHORT, "zenit-pianeta-italia/R", "zenit-pensaci-oggi/R")
 SYMPHONIA = (
-    *(TREND, SMALL_CAPS, "symphonia-patrimonio-attivo/R", "symphonia-financial-bond/RD"),
+    *(TREND, SMALL_CAPS, "symphonia-patrimonio-attivo/R", DISTRIBUTING),
     *("symphonia-obbligazionario-risparmio/R", "symphonia-corporate-italia/R"),
 )
 PIR = (
@@ -39,6 +44,8 @@ INSTITUTIONAL = {  # by half-month: which of the professionals, the class, the a
     3: (1, "zenit-obbligazionario/I", 400_000),
     7: (2, "symphonia-trend-globale/I", 300_000),
     12: (0, "acomea-italian-gems/F2", 1_000_000),
+    15: (0, "zenit-pensaci-oggi/I", 2_500_000),  # or the depositary's fixed fee would swamp these
+    16: (1, "zenit-pianeta-italia/I", 2_000_000),
     18: (1, "symphonia-financial-bond/P", 250_000),
 }
 AMOUNTS = (1_000, 2_500, 5_000, 5_000, 7_500, 10_000, 10_000, 15_000, 20_000, 25_000)
@@ -74,6 +81,7 @@ class Story:
         }
         if number in events:
             events[number]()
+        self._declare_coupons()
         if number in INSTITUTIONAL:
             who, key, amount = INSTITUTIONAL[number]
             self.counter.subscribe(self.people.professionals[who], key, amount)
@@ -151,6 +159,23 @@ class Story:
         instalments.suspend(self.plans["pac2"], now, by)
         income = Plan.objects.get(pk=self.plans["income"].pk)
         skip_date(income, add_months(income.next_due_date, 1), now, now, by)
+
+    def _declare_coupons(self) -> None:
+        """Once a year, in August."""
+        counter, today = self.counter, self.counter.today
+        if today.month != 8 or Coupon.objects.filter(period_end__year=today.year).exists():
+            return
+        for key, per_unit in ((SELLA, "0.10"), (DISTRIBUTING, "0.06")):
+            declared = Declaration(
+                per_unit=Decimal(per_unit),
+                ex_date=today + timedelta(days=3),
+                pay_date=today + timedelta(days=8),
+                period_end=today.replace(month=6, day=30),
+                report_date=today,
+                income=Decimal(20_000),
+            )
+            with suppress(Refusal):  # the regulation's last coupon may be in the past
+                declare_coupon(counter.classes[key], declared, counter.now, counter.staff.maker)
 
     def _bounce(self) -> None:
         paid = Order.objects.filter(

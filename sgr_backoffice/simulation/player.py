@@ -4,6 +4,7 @@ from datetime import date, datetime, time
 from itertools import groupby
 
 from funds.catalogue import Catalogue
+from funds.coupons import Declaration, declare_coupon
 from funds.models import GovernmentBondShare, ShareClass
 from funds.navs import NavEntry, record_navs
 from orders.instructions import Instruction
@@ -23,6 +24,8 @@ from rulebook.calendar import ONE_DAY, ROME, add_months, half_year_start
 from rulebook.refusals import Code, Refusal
 from sgr_backoffice.simulation import scenario as story
 from sgr_backoffice.simulation.cast import open_accounts
+from sgr_backoffice.simulation.computed import ComputedFunds
+from sgr_backoffice.simulation.scenario import ScenarioError
 from sgr_backoffice.stagehands import Stagehands
 from valuation import agenda
 from valuation.closing import close_funds
@@ -32,8 +35,7 @@ _KINDS = {"redeem": Order.Kind.REDEMPTION, "switch": Order.Kind.SWITCH}
 _MONTHS_OF_HISTORY = 4
 
 
-class ScenarioError(Exception):
-    pass
+OUTSIDER = "Outside the story"
 
 
 def end_of(day: date) -> datetime:
@@ -45,8 +47,11 @@ class Player:
         self.scenario, self.staff = scenario, staff
         self.catalogue = Catalogue()
         first_day = scenario.steps[0].at.date() if scenario.steps else scenario.until
+        first_day = min([first_day, *(each.opened for each in scenario.computed.values())])
         self.closed_through = add_months(first_day, -_MONTHS_OF_HISTORY)
-        self.accounts = open_accounts(scenario.investors, first_day)
+        self.accounts = open_accounts({**scenario.investors, OUTSIDER: None}, first_day)
+        self.computed = ComputedFunds(scenario, self.accounts.pop(OUTSIDER), staff, self.catalogue)
+        self.coupons: dict[int, str] = {}
         self.plans: dict[str, Plan] = {}
         self.refused: dict[str, str] = {}
 
@@ -89,6 +94,14 @@ class Player:
         self._close(last)
 
     def _close(self, last: date) -> None:
+        """A computed NAV needs the day before it closed."""
+        for day in self.computed.days(self.closed_through, last):
+            self._close_days(day - ONE_DAY)
+            self.computed.value(day, end_of(day + ONE_DAY))
+            self._close_days(day)
+        self._close_days(last)
+
+    def _close_days(self, last: date) -> None:
         if last <= self.closed_through:
             return
         now = end_of(last + ONE_DAY)
@@ -103,7 +116,9 @@ class Player:
         repeats: list[NavEntry] = []
         for key, listed in self.scenario.navs.items():
             share_class, previous = self._class(key), None
-            for day in agenda.valuation_days(share_class.fund, first, last, self.catalogue):
+            computed = self.scenario.computed.get(share_class.fund.key)
+            until = min(last, computed.opened - ONE_DAY) if computed else last
+            for day in agenda.valuation_days(share_class.fund, first, until, self.catalogue):
                 if since := max((each for each in listed if each <= day), default=None):
                     entry = NavEntry(share_class, day, listed[since])
                     (repeats if entry.value == previous else changes).append(entry)
@@ -130,6 +145,12 @@ class Player:
             self.plans[step.id] = open_plan(self._plan_request(step), step.at, by)
         elif isinstance(step, story.Deal):
             place_order(self._instruction(step), step.at, by)
+        elif isinstance(step, story.Coupon):
+            terms = step.model_dump(include={"per_unit", "capital_per_unit", "ex_date", "pay_date"})
+            coupon = declare_coupon(
+                self._class(step.share_class), Declaration(**terms), step.at, by
+            )
+            self.coupons[coupon.pk] = step.id
         elif isinstance(step, story.Unpaid):
             reversal = reverse_unpaid(self._order(step.order), step.at, step.at, step.id)
             absorb_failures(reversal.fund.company_id, step.at)  # as the worker that it wakes would

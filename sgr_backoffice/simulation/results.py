@@ -3,8 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
+from accounting.models import ClassSheet, NavSheet
 from orders.models import Holding, Movement, Order
 from plans.models import Plan, PlanEntry
+from rulebook.numbers import total
 from sgr_backoffice.simulation.player import Player
 from sgr_backoffice.simulation.scenario import Results
 
@@ -17,9 +19,17 @@ def collect(player: Player) -> Results:
     for entry in PlanEntry.objects.filter(number__isnull=False).select_related("plan"):
         if entry.order_id:
             names[entry.order_id] = f"{entry.plan.external_reference}#{entry.number}"
-    movements = Movement.objects.select_related("holding", "share_class")
+    for id_, coupon_id in Order.objects.filter(coupon__isnull=False).values_list("pk", "coupon"):
+        names[id_] = player.coupons[coupon_id]
+    movements = Movement.objects.filter(holding__account__in=investors).select_related(
+        "holding", "share_class"
+    )
     holdings: dict[str, dict[str, str]] = defaultdict(dict)
-    for holding in Holding.objects.filter(units__gt=0).select_related("share_class").order_by("pk"):
+    for holding in (
+        Holding.objects.filter(units__gt=0, account__in=investors)
+        .select_related("share_class")
+        .order_by("pk")
+    ):
         holdings[investors[holding.account_id]][holding.share_class.key] = str(holding.units)
     on_the_day = Order.objects.filter(status=Order.Status.REJECTED).order_by("pk")
     return Results(
@@ -37,7 +47,25 @@ def collect(player: Player) -> Results:
         rejected=player.refused | {names[order.pk]: order.refusal_code for order in on_the_day},
         holdings=holdings,
         plans=dict(Plan.objects.order_by("pk").values_list("external_reference", "status")),
+        navs=list(_computed_navs()),
     )
+
+
+def _computed_navs() -> Iterator[dict[str, str]]:
+    rows = ClassSheet.objects.filter(sheet__status=NavSheet.Status.APPROVED, units__gt=0)
+    for row in rows.select_related("sheet", "share_class").order_by(
+        "sheet__date", "share_class__key"
+    ):
+        fees = row.running_fees
+        yield {
+            "class": row.share_class.key,
+            "day": row.sheet.date.isoformat(),
+            "nav": str(row.nav),
+            "net_assets": str(row.net_assets),
+            "management_fee": str(fees.pop("management")),
+            "other_fees": str(total(fees.values())),
+            "performance_fee": str(row.performance_fee),
+        }
 
 
 def differences(expected: Results, found: Results) -> list[str]:
@@ -48,13 +76,15 @@ def differences(expected: Results, found: Results) -> list[str]:
             for key, units in held.items()
         }
 
-    lines = [
-        *_movements(expected.movements, found.movements),
+    return [
+        *_rows(
+            "movement", ("order", "kind", "investor", "class"), expected.movements, found.movements
+        ),
+        *_rows("nav", ("class", "day"), expected.navs, found.navs),
         *_mappings("rejected", expected.rejected, found.rejected),
         *_mappings("holding", by_class(expected), by_class(found)),
         *_mappings("plan", expected.plans, found.plans),
     ]
-    return [*lines, "navs: none is computed"] if expected.navs else lines
 
 
 def _mappings(what: str, expected: Mapping[str, str], found: Mapping[str, str]) -> Iterator[str]:
@@ -64,12 +94,14 @@ def _mappings(what: str, expected: Mapping[str, str], found: Mapping[str, str]) 
             yield f"{what} {key}: expected {wanted}, found {got}"
 
 
-def _movements(expected: list[dict[str, str]], found: list[dict[str, str]]) -> Iterator[str]:
+def _rows(
+    what: str, keys: tuple[str, ...], expected: list[dict[str, str]], found: list[dict[str, str]]
+) -> Iterator[str]:
     def keyed(rows: list[dict[str, str]]) -> dict[str, dict[str, str]]:
         seen: Counter[str] = Counter()
         result = {}
         for row in rows:
-            name = " ".join(row.get(key, "?") for key in ("order", "kind", "investor", "class"))
+            name = " ".join(row.get(key, "?") for key in keys)
             result[name + " (again)" * seen[name]] = row
             seen[name] += 1
         return result
@@ -77,6 +109,6 @@ def _movements(expected: list[dict[str, str]], found: list[dict[str, str]]) -> I
     wanted, got = keyed(expected), keyed(found)
     for name in {**wanted, **got}:
         if name not in got or name not in wanted:
-            yield f"movement {name}: {'missing' if name in wanted else 'not expected'}"
+            yield f"{what} {name}: {'missing' if name in wanted else 'not expected'}"
         else:
-            yield from _mappings(f"movement {name},", wanted[name], got[name])
+            yield from _mappings(f"{what} {name},", wanted[name], got[name])

@@ -10,9 +10,9 @@ from django.db import ProgrammingError, connection, transaction
 
 from funds.navs import NavsRefused
 from orders.verification import verify_register
-from sgr_backoffice.simulation.player import Player, ScenarioError
+from sgr_backoffice.simulation.player import Player
 from sgr_backoffice.simulation.results import collect
-from sgr_backoffice.simulation.scenario import Results, Scenario
+from sgr_backoffice.simulation.scenario import Results, Scenario, ScenarioError
 from sgr_backoffice.stagehands import Stagehands
 
 

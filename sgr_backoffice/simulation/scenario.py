@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -24,6 +24,11 @@ RomeTime = Annotated[
     datetime,
     AfterValidator(lambda at: at.astimezone(ROME) if at.tzinfo else at.replace(tzinfo=ROME)),
 ]
+Positive = Annotated[Decimal, Field(gt=0)]
+
+
+class ScenarioError(Exception):
+    pass
 
 
 class Person(Section):
@@ -94,7 +99,31 @@ class Unpaid(BaseStep):
     order: str
 
 
-Step = Annotated[Deal | OpenPlan | Pay | Skip | SetStatus | Unpaid, Field(discriminator="do")]
+class Coupon(BaseStep):
+    do: Literal["coupon"]
+    share_class: str = Field(alias="class")
+    per_unit: Decimal
+    capital_per_unit: Decimal = ZERO
+    ex_date: Day
+    pay_date: Day
+
+
+class OpeningClass(Section):
+    units: Annotated[Decimal, Field(ge=0)]
+    nav: Positive
+    high_water_mark: Positive | None = None
+
+
+class Computed(Section):
+    opened: Day
+    classes: dict[str, OpeningClass]
+    values: dict[Day, Decimal] = Field(default_factory=dict)
+    index: dict[Day, Positive] = Field(default_factory=dict)
+
+
+Step = Annotated[
+    Deal | OpenPlan | Pay | Skip | SetStatus | Unpaid | Coupon, Field(discriminator="do")
+]
 
 
 class Results(Section):
@@ -102,13 +131,14 @@ class Results(Section):
     rejected: dict[str, str] = Field(default_factory=dict)
     holdings: dict[str, dict[str, str]] = Field(default_factory=dict)
     plans: dict[str, str] = Field(default_factory=dict)
-    navs: Any = Field(default_factory=list)
+    navs: list[dict[str, str]] = Field(default_factory=list)
 
 
 class Scenario(Section):
     title: str = ""
     investors: dict[str, Person | None] = Field(default_factory=dict)
-    navs: dict[str, dict[Day, Annotated[Decimal, Field(gt=0)]]] = Field(default_factory=dict)
+    navs: dict[str, dict[Day, Positive]] = Field(default_factory=dict)
+    computed: dict[str, Computed] = Field(default_factory=dict)
     government_share: dict[str, Annotated[Decimal, Field(ge=0, le=100)]] = Field(
         default_factory=dict
     )

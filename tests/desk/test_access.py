@@ -22,6 +22,10 @@ ACCESS = {
         ],
         ALL,
     ),
+    "accounting_accrual": READ | {"add": "OS"},
+    "accounting_correction": READ | {"effects": ALL},
+    "accounting_navsheet": READ,
+    "accounting_portfolio": READ,
     "api_apikey": {"changelist": "SRA", "change": "SRA", "add": "S", "revoke": "SA"},
     "core_approval": READ | {"approve": "S", "reject": "S", "withdraw": "OSA"},
     "core_auditentry": {"changelist": "SRA", "change": "SRA"},
@@ -31,13 +35,18 @@ ACCESS = {
     | {"template": ALL, "problems": ALL, "add": "OS", "confirm": "OS", "check": "OS"},
     "funds_closure": READ | {"add": "SA"},
     "funds_company": READ | {"edit": "A"},
-    "funds_fund": READ | {"navs": "OS", "close": "OS", "edit": "A"},
+    "funds_coupon": READ | {"add": "OS", "waive": "OS", "withdraw": "S"},
+    "funds_fund": READ
+    | dict.fromkeys(["navs", "close", "compute", "pay-fees", "index", "recalculate"], "OS")
+    | {"launch": "S", "source": "S", "suspend": "S", "edit": "A"},
+    "funds_legalrate": READ | {"add": "SA", "edit": "SA"},
     "funds_fundday": READ,
     "funds_governmentbondshare": READ | {"add": "OS", "edit": "OS"},
-    "funds_nav": EXPORTED,
+    "funds_nav": EXPORTED | {"correct": "OS"},
     "funds_rulebookversion": READ | {"add": "SA", "submit": "SA"},
     "funds_shareclass": READ,
-    "investors_account": EXPORTED | {"add": "OS", "iban": "OS", "letters": "OS", "statement": ALL},
+    "investors_account": EXPORTED
+    | {"add": "OS", "iban": "OS", "letters": "OS", "coupons": "OS", "statement": ALL},
     "investors_distributor": READ | {"add": "SA", "edit": "SA"},
     "investors_investor": EXPORTED | {"add": "OS", "edit": "OS", "pir": "OS"},
     "letters_letter": EXPORTED | {"pdf": ALL, "send": "OS", "print": "OS"},
@@ -45,7 +54,18 @@ ACCESS = {
     "orders_movement": EXPORTED,
     "orders_order": EXPORTED
     | dict.fromkeys(
-        ["subscribe", "redeem", "switch", "payment", "release", "cancel", "reverse"], "OS"
+        [
+            "subscribe",
+            "redeem",
+            "switch",
+            "payment",
+            "release",
+            "cancel",
+            "reverse",
+            "unclaimed",
+            "claimed",
+        ],
+        "OS",
     ),
     "plans_plan": EXPORTED
     | dict.fromkeys(
@@ -63,7 +83,7 @@ TABLE = {
     for view, roles in views.items()
 }
 FOR_ANYONE = {"login", "logout"}
-SHARED_BY_ALL_COMPANIES = {"funds_closure_change"}
+SHARED_BY_ALL_COMPANIES = {"funds_closure_change", "funds_legalrate_change"}
 QUERIES = {
     "autocomplete": "?app_label=orders&model_name=holding&field_name=account",
     "search": "?q=anna",

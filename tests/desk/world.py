@@ -2,13 +2,17 @@
 
 from decimal import Decimal
 
+from accounting.models import Correction
+from accounting.portfolios import record_portfolio
 from api.keys import issue_key
 from core import audit
 from core.models import Approval, AuditEntry
 from exchange import jobs
-from funds.models import FundDay, GovernmentBondShare, Nav
+from funds.models import Coupon, FundDay, GovernmentBondShare, LegalRate, Nav
 from investors.models import Distributor
 from letters.models import Letter
+from rulebook.portfolio import Position
+from tests.accounting.books import compute, open_fund
 from tests.office import MEGA, PIR, SHORT, TREND, day
 from valuation.closures import add_closure
 
@@ -28,13 +32,22 @@ def build_world(office):
     plan = office.pac(account)
     office.close("2025-03-03", {MEGA: 10, SHORT: 10, PIR: 10})
     office.post_letters()
-    office.at("2025-03-04").subscribe(account, MEGA, 150_000, by=office.maker)
     navs = f"class,date,nav\n{MEGA},2025-03-03,10.000\n".encode()
     job = jobs.upload("navs", "Zenit.csv", [navs], "", office.maker, office.now)
     jobs.run_job(job.pk, office.now)
+    open_fund(office, "2025-02-28", {"zenit-pianeta-italia/R": (100_000, 10)})
+    sheet = compute(office, "zenit-pianeta-italia/R", "2025-03-03", 1_000_000)
+    office.at("2025-03-04").subscribe(account, MEGA, 150_000, by=office.maker)
+    cash = Position(kind="cash", name="Conto", amount=1)
     share = {"fund": fund, "half_year_start": day("2025-01-01"), "percent": Decimal(10)}
     return {
         "account": account,
+        "accrual": sheet.accruals.first(),
+        "correction": Correction.objects.create(fund=fund, reason="Errore", entered_at=office.now),
+        "coupon": Coupon.objects.create(share_class=office.cls(MEGA), period_end=day("2024-12-31")),
+        "legalrate": LegalRate.objects.create(start=day("2027-01-01"), percent=Decimal(2)),
+        "navsheet": sheet,
+        "portfolio": record_portfolio(fund, day("2025-03-03"), [cash], office.now, None)[0],
         "apikey": issue_key(distributor, "Live", 365, office.now)[0],
         "importjob": job,
         "approval": Approval.objects.get(status="waiting"),

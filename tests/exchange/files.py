@@ -22,7 +22,10 @@ def errors(result):
     return [(each.line, each.column, each.refusal.code.value) for each in result.problems]
 
 
-def ready_for_samples(office):
+def ready_for_samples(office, kind=None):
     for key in (MEGA, TREND, GEMS):
         office.at("2025-03-17").cls(key)
-    assert imported(office, "investors", sample("investors")).problems == []
+    builds_on = {"opening-figures": ["opening-register"], "nav-corrections": ["navs"]}
+    for earlier in ("investors", *builds_on.get(kind, ())):
+        assert imported(office, earlier, sample(earlier)).problems == []
+    office.close()

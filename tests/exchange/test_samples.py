@@ -88,7 +88,7 @@ def ways_to_save(kind):
 
 @pytest.mark.parametrize("kind", IMPORTERS)
 def test_a_sample_reads_the_same_however_it_was_saved(office, kind):
-    ready_for_samples(office)
+    ready_for_samples(office, kind)
     clean = imported(office, kind, sample(kind), dry_run=True)
     assert clean.problems == []
     assert len(clean.understood) == sample(kind).count("\n") - 1

@@ -113,7 +113,7 @@ def test_a_neutral_switch_keeps_the_cost_of_a_lot_too_small_for_a_thousandth():
     lots = switches.switched_lots(
         Payment(D(1000)), D(50), day("2025-03-04"), sold, regime=Regime.FRONT, tax_neutral=True
     )
-    assert lots == [NewLot(new, new, D(20), D("1000.010"))]
+    assert lots == [NewLot(new, new, D(20), D("1000.010"), continues=(2, D(100)))]
     assert add_to_pools({}, lots, is_pir=False) == {"all": Pool(D(20), D("50.0005"))}
 
 

@@ -56,7 +56,11 @@ def test_a_class_takes_each_rule_from_the_nearest_layer():
         ("format: 1", "format: 1\nformat: 1", "format: this key appears twice"),
         ("format: 1", "format: [1", "not valid YAML"),
         ("2021-08-23", "23/08/2021", "effective_date: write a date as year-month-day"),
-        ("      PIC6: {}", "      PIC6: {isin: IT0000000000}", "PIC6.isin: not a valid ISIN"),
+        (
+            "      PIC6:\n        man",
+            "      PIC6:\n        isin: IT0000000000\n        man",
+            "PIC6.isin: not a valid ISIN",
+        ),
     ],
 )
 def test_an_error_names_the_file_the_key_and_the_problem(old, new, message):

@@ -5,10 +5,9 @@ from django.utils import timezone
 
 from rulebook.loading import shipped_paths
 from rulebook.yaml_file import parse
-from sgr_backoffice.simulation.player import ScenarioError
 from sgr_backoffice.simulation.results import differences
 from sgr_backoffice.simulation.runner import run_scenario
-from sgr_backoffice.simulation.scenario import Scenario
+from sgr_backoffice.simulation.scenario import Scenario, ScenarioError
 
 TESTS = Path(__file__).parent.parent
 EXAMPLES = TESTS.parent / "docs" / "examples"

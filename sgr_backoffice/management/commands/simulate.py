@@ -1,4 +1,5 @@
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,13 @@ from django.utils import timezone
 from rulebook.loading import shipped_paths
 from rulebook.refusals import Refusal
 from rulebook.yaml_file import FileError, parse, read_text
-from sgr_backoffice.simulation.player import ScenarioError
 from sgr_backoffice.simulation.results import FIGURES, differences
 from sgr_backoffice.simulation.runner import run_scenario, scratch_database
-from sgr_backoffice.simulation.scenario import Results, Scenario
+from sgr_backoffice.simulation.scenario import Results, Scenario, ScenarioError
 from sgr_backoffice.stagehands import Stagehands
 
 COLUMNS = ("day", "order", "kind", "investor", "class", *FIGURES)
+NAV_FIGURES = ("nav", "net_assets", "management_fee", "other_fees", "performance_fee")
 
 
 class Command(BaseCommand):
@@ -66,14 +67,8 @@ class Command(BaseCommand):
         return not problems
 
     def _report(self, results: Results) -> None:
-        rows = [COLUMNS, *([row[name] for name in COLUMNS] for row in results.movements)]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        for row in rows:
-            cells = (
-                cell.rjust(width) if name in FIGURES else cell.ljust(width)
-                for name, cell, width in zip(COLUMNS, row, widths, strict=True)
-            )
-            self.stdout.write("  " + "  ".join(cells))
+        self._table(COLUMNS, results.movements)
+        self._table(("day", "class", *NAV_FIGURES), results.navs)
         for name, code in results.rejected.items():
             self.stdout.write(f"  rejected  {name}: {code}")
         for name, held in results.holdings.items():
@@ -81,3 +76,13 @@ class Command(BaseCommand):
                 self.stdout.write(f"  holding   {name}: {units} of {key}")
         for name, status in results.plans.items():
             self.stdout.write(f"  plan      {name}: {status}")
+
+    def _table(self, columns: Sequence[str], found: list[dict[str, str]]) -> None:
+        rows = [columns, *([row[name] for name in columns] for row in found)] if found else []
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        for row in rows:
+            cells = (
+                cell.rjust(width) if name in (*FIGURES, *NAV_FIGURES) else cell.ljust(width)
+                for name, cell, width in zip(columns, row, widths, strict=True)
+            )
+            self.stdout.write("  " + "  ".join(cells))

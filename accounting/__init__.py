@@ -1,0 +1,1 @@
+"""A fund's own books: portfolios and their limits, fees, NAV sheets and corrections."""

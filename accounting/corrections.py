@@ -1,0 +1,249 @@
+"""Correcting published NAVs, and making good whoever was harmed."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+
+from accounting import books
+from accounting.models import Accrual, CorrectedNav, Correction, Effect
+from accounting.restating import restate
+from core import approvals, bulk
+from core.models import Approval, User
+from funds.catalogue import Catalogue
+from funds.models import Fund, Nav
+from funds.navs import NavEntry, check_value, published_navs
+from orders.compensating import compensation_for
+from orders.intake import Intake
+from orders.models import Movement
+from orders.models.register import CANCELLING_KINDS
+from rulebook import nav_errors
+from rulebook.calendar import rome_date
+from rulebook.numbers import ZERO, total
+from rulebook.refusals import Code, Refusal
+from rulebook.schema.pricing import Errors
+
+_PURCHASES = (Movement.Kind.SUBSCRIPTION, Movement.Kind.SWITCH_IN, Movement.Kind.REINVESTMENT)
+REMEDIES = {
+    "units_to_investor": gettext_noop("units to the investor"),
+    "cash_to_investor": gettext_noop("cash to the investor"),
+    "cash_to_fund": gettext_noop("cash from the company to the fund"),
+    "left_out": gettext_noop("under the threshold"),
+}
+
+
+def rule_for(fund: Fund, day: date, catalogue: Catalogue) -> Errors:
+    return catalogue.version(fund.company_id, day).book.required_pricing.errors
+
+
+@transaction.atomic
+def correct_navs(
+    fund: Fund, entries: Sequence[NavEntry], reason: str, now: datetime, by: User
+) -> Correction:
+    """For NAVs that came from an outside accountant."""
+    fund = books.locked(fund)
+    if fund.nav_source == Fund.NavSource.COMPUTED:
+        raise Refusal(Code.WRONG_STATUS, "This fund is computed here, so recalculate it instead")
+    return _propose(Correction(fund=fund, reason=reason, entered_by=by, entered_at=now), entries)
+
+
+@transaction.atomic
+def recalculate(
+    fund: Fund, errors: Mapping[date, Decimal], reason: str, now: datetime, by: User
+) -> Correction:
+    """`errors` says by how much each day's fund value was too high."""
+    fund = books.locked(fund)
+    correction = Correction(fund=fund, reason=reason, entered_by=by, entered_at=now)
+    correction.overstated = {day.isoformat(): str(amount) for day, amount in errors.items()}
+    return _propose(correction, _published(fund, restate(fund, errors).navs))
+
+
+def _published(fund: Fund, computed: Sequence[NavEntry]) -> Sequence[NavEntry]:
+    """NAVs that are computed only as a check were never dealt at."""
+    return computed if fund.nav_source == Fund.NavSource.COMPUTED else []
+
+
+def _propose(correction: Correction, entries: Sequence[NavEntry]) -> Correction:
+    fund, by = correction.fund, correction.entered_by
+    assert by is not None
+    if Correction.objects.filter(fund=fund, status=Correction.Status.WAITING).exists():
+        raise Refusal(Code.WRONG_STATUS, "A request about this is already waiting for approval")
+    navs, effects = _assess(correction, entries)
+    if not navs and correction.overstated is None:
+        raise Refusal(Code.INVALID_AMOUNT, "No NAV would change", field="value")
+    correction.save()
+    bulk.insert(navs)
+    bulk.insert(effects)
+    changes = [
+        (gettext_noop("reason"), None, correction.reason),
+        *((str(each.nav), each.published, each.correct) for each in navs),
+        *(
+            (label, None, total(getattr(each, name) for each in effects))
+            for name, label in REMEDIES.items()
+        ),
+    ]
+    approvals.request(
+        CORRECTION,
+        correction,
+        by,
+        correction.entered_at,
+        changes=changes,
+        company_key=fund.company.key,
+    )
+    return correction
+
+
+def _assess(
+    correction: Correction, entries: Sequence[NavEntry]
+) -> tuple[list[CorrectedNav], list[Effect]]:
+    fund, catalogue = correction.fund, Catalogue()
+    navs: list[CorrectedNav] = []
+    effects: list[Effect] = []
+    for entry in sorted(entries, key=lambda entry: (entry.date, entry.share_class.pk)):
+        check_value(entry.value)
+        nav = published_navs().filter(share_class=entry.share_class, date=entry.date).first()
+        if nav and nav.value == entry.value:
+            continue
+        if nav is None or entry.date > (fund.final_through or date.min):
+            raise Refusal(
+                Code.INVALID_DATE,
+                "Only a published NAV of a closed day is corrected, and {day} has none",
+                field="date",
+                day=entry.date,
+            )
+        if Effect.objects.filter(
+            correction__status=Correction.Status.APPROVED,
+            movement__share_class=entry.share_class,
+            movement__reference_date=entry.date,
+        ).exists():
+            raise Refusal(
+                Code.WRONG_STATUS,
+                "Dealing at the NAV of {day} has already been made good once",
+                field="date",
+                day=entry.date,
+            )
+        rule = rule_for(fund, entry.date, catalogue)
+        matters = nav_errors.matters(rule, nav.first_value or nav.value, entry.value)
+        navs.append(
+            CorrectedNav(
+                correction=correction,
+                nav=nav,
+                published=nav.value,
+                correct=entry.value,
+                matters=matters,
+            )
+        )
+        effects += _effects(correction, entry, rule)
+    return navs, effects
+
+
+def _effects(correction: Correction, entry: NavEntry, rule: Errors) -> Iterator[Effect]:
+    smallest = rule.smallest_payment
+    smallest = correction.fund.company.compensation_threshold if smallest is None else smallest
+    dealt = Movement.objects.filter(
+        share_class=entry.share_class,
+        reference_date=entry.date,
+        kind__in=[*_PURCHASES, *CANCELLING_KINDS],
+    )
+    for movement in dealt.order_by("pk"):
+        if not nav_errors.matters(rule, movement.nav, entry.value):
+            continue
+        if movement.is_purchase:
+            remedy = nav_errors.for_purchase(movement.net, movement.units, entry.value)
+        else:
+            least = smallest if movement.kind == Movement.Kind.REDEMPTION else ZERO
+            remedy = nav_errors.for_sale(movement.gross, movement.units, entry.value, least)
+        if movement.kind == Movement.Kind.REVERSAL:  # its proceeds are the company's own
+            remedy = nav_errors.Remedy(cash_to_fund=remedy.cash_to_fund)
+        if remedy:
+            yield Effect(
+                correction=correction, movement=movement, correct=entry.value, **asdict(remedy)
+            )
+
+
+def _figures(navs: Sequence[CorrectedNav], effects: Sequence[Effect]) -> list[object]:
+    return [
+        *((each.nav_id, each.published, each.correct) for each in navs),
+        *((each.movement_id, *(getattr(each, name) for name in REMEDIES)) for each in effects),
+    ]
+
+
+def _apply(approval: Approval, now: datetime) -> None:
+    correction = Correction.objects.get(pk=approval.subject_id)
+    fund = correction.fund = books.locked(correction.fund)
+    navs = list(correction.navs.select_related("nav__share_class"))
+    effects = list(correction.effects.select_related("movement__holding"))
+    entries: Sequence[NavEntry] = [
+        NavEntry(each.nav.share_class, each.nav.date, each.correct) for each in navs
+    ]
+    if correction.overstated is not None:
+        restated = restate(
+            fund,
+            {date.fromisoformat(day): Decimal(by) for day, by in correction.overstated.items()},
+        )
+        entries = _published(fund, restated.navs)
+        restated.save()
+    if _figures(*_assess(correction, entries)) != _figures(navs, effects):
+        raise Refusal(
+            Code.WRONG_STATUS, "What it was computed from has since changed: compute it again"
+        )
+    for each in navs:
+        Nav.objects.filter(pk=each.nav_id).update(
+            value=each.correct, first_value=each.nav.first_value or each.published
+        )
+    _make_good(fund, effects, now)
+    _decide(correction, Correction.Status.APPROVED)
+
+
+def _make_good(fund: Fund, effects: Sequence[Effect], now: datetime) -> None:
+    harmed = [each for each in effects if each.units_to_investor or each.cash_to_investor]
+    intake = Intake(fund.company_id, {each.movement.holding.account_id for each in harmed}, now)
+    for each in harmed:
+        each.order = compensation_for(
+            intake, each.movement, each.units_to_investor, each.cash_to_investor
+        )
+    intake.save()
+    bulk.update(harmed, "order")
+    owed: dict[int, Decimal] = defaultdict(Decimal)
+    for each in effects:
+        owed[each.movement.share_class_id] += each.cash_to_fund
+    today = rome_date(now)
+    # The day after the investors' own is dealt, so that no NAV sees only half of the remedy.
+    day = intake.catalogue.calendar.after(
+        min((each.order.reference_date for each in harmed if each.order), default=today)
+    )
+    bulk.insert(
+        [
+            Accrual(
+                fund=fund,
+                share_class_id=class_id,
+                kind=Accrual.Kind.COMPENSATION.value,
+                amount=-amount,
+                accrued_date=day,
+                payable_date=day,
+            )
+            for class_id, amount in owed.items()
+            if amount
+        ]
+    )
+
+
+def _decide(correction: Correction, status: str) -> None:
+    if not Correction.objects.filter(pk=correction.pk, status=Correction.Status.WAITING).update(
+        status=status
+    ):
+        raise Refusal(Code.WRONG_STATUS, "This request is no longer waiting")
+
+
+def _reject(approval: Approval, now: datetime) -> None:
+    _decide(Correction.objects.get(pk=approval.subject_id), Correction.Status.REJECTED)
+
+
+CORRECTION = approvals.register(
+    approvals.Control("correction", _("NAV correction"), Correction, _apply, _reject)
+)

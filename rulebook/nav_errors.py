@@ -1,0 +1,46 @@
+"""Who gained and who lost by dealing at a wrong NAV."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from rulebook.numbers import NO_UNITS, ZERO, money, units_down
+from rulebook.schema.pricing import Errors
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """An investor who gained keeps the gain, and the company makes it good to the fund."""
+
+    units_to_investor: Decimal = NO_UNITS
+    cash_to_investor: Decimal = ZERO
+    cash_to_fund: Decimal = ZERO
+    left_out: Decimal = ZERO  # owed to an investor, but under the threshold
+
+    def __bool__(self) -> bool:
+        return any(
+            (self.units_to_investor, self.cash_to_investor, self.cash_to_fund, self.left_out)
+        )
+
+
+def size_of_error(published: Decimal, correct: Decimal) -> Decimal:
+    return abs(published - correct) / correct
+
+
+def matters(rule: Errors, published: Decimal, correct: Decimal) -> bool:
+    return abs(published - correct) > rule.irrelevant_up_to * correct
+
+
+def for_purchase(net: Decimal, units: Decimal, correct: Decimal) -> Remedy:
+    missing = units_down(net / correct) - units
+    return (
+        Remedy(units_to_investor=missing)
+        if missing > 0
+        else Remedy(cash_to_fund=money(-missing * correct))
+    )
+
+
+def for_sale(gross: Decimal, units: Decimal, correct: Decimal, smallest: Decimal) -> Remedy:
+    owed = money(units * correct) - gross
+    if owed <= 0:
+        return Remedy(cash_to_fund=-owed)
+    return Remedy(left_out=owed) if owed < smallest else Remedy(cash_to_investor=owed)

@@ -1,0 +1,73 @@
+"""Pricing the orders that nobody asked for: coupons, and compensation for a wrong NAV."""
+
+from decimal import Decimal
+
+from orders.models import Movement, Order
+from rulebook import coupons, tax
+from rulebook.numbers import NO_UNITS, ZERO, total
+from rulebook.positions import NewLot
+from rulebook.purchases import Payment
+from valuation.pricing import Pricing
+
+
+def pay_coupon(pricing: Pricing, order: Order) -> None:
+    coupon, holding, units = order.coupon, order.holding, order.units or NO_UNITS
+    assert coupon is not None
+    leg, profile = (
+        pricing.leg(order, Movement.Kind.COUPON, holding),
+        pricing.profiles[holding.account_id],
+    )
+    rule = coupons.distribution_of(
+        pricing.catalogue.rules(holding.share_class_id, coupon.ex_date or leg.day)
+    )
+    gross = coupons.gross_of(units, coupon.per_unit)
+    income = gross * (coupon.per_unit - coupon.capital_per_unit) / coupon.per_unit
+    withheld, workings = tax.NO_TAX, {"untaxed": "pir" if leg.is_pir else "exempt"}
+    if not (leg.is_pir or profile.client.tax_exempt):
+        withheld = tax.withhold_on(income, leg.day, pricing.government_share)
+        workings = pricing.workings_of(withheld)
+    payout = coupons.payout(
+        rule, gross, withheld, leg.nav, reinvest_percent=profile.reinvest_percent
+    )
+    pricing.booking.pay(leg, units, payout, workings)
+    if payout.reinvested:
+        payment, leg = (
+            Payment(payout.reinvested),
+            pricing.leg(order, Movement.Kind.REINVESTMENT, holding),
+        )
+        pricing.booking.buy(leg, payment, [payment.lot(leg.nav, leg.settlement_date)])
+
+
+def compensate(pricing: Pricing, order: Order) -> None:
+    harmed = order.compensates
+    assert harmed is not None
+    if order.units:
+        # They were paid for with the purchase, so they take its dates and add nothing to the cost.
+        leg, day = (
+            pricing.leg(order, Movement.Kind.ADDED_UNITS, order.holding),
+            harmed.settlement_date,
+        )
+        lot = harmed.lots.last()
+        dates = (lot.lot_date, lot.tax_date) if lot else (day, day)
+        pricing.booking.buy(leg, Payment(ZERO), [NewLot(*dates, order.units, ZERO)])
+        return
+    amount, leg = (
+        order.amount or ZERO,
+        pricing.leg(order, Movement.Kind.COMPENSATION, order.holding),
+    )
+    withheld, workings = _further_tax(harmed, amount), harmed.workings
+    pricing.booking.pay(leg, NO_UNITS, coupons.Payout(amount, withheld, ZERO, ZERO), workings)
+
+
+def _further_tax(sale: Movement, amount: Decimal) -> tax.Withholding:
+    """What the sale would have paid with this much more, less what it did pay."""
+    workings = sale.workings or {}
+    if "gain" not in workings:
+        return tax.NO_TAX
+    taxable = total(relief.units for relief in sale.reliefs.all() if not relief.tax_free)
+    gain, share = Decimal(workings["gain"]), Decimal(workings["government_share"])
+    before, after = (
+        tax.withhold_on(each, sale.reference_date, share)
+        for each in (gain, gain + amount * taxable / sale.units)
+    )
+    return tax.Withholding(after.gain - gain, after.base - before.base, after.tax - before.tax)
