@@ -46,6 +46,11 @@ def trimmed(value: Decimal) -> Decimal:
     return Decimal(f"{value.normalize():f}")
 
 
+def like_a_nav(value: Decimal) -> Decimal:
+    """To the thousandth, unless it is finer."""
+    return round(value, 3) if value == round(value, 3) else value
+
+
 def sentence(refusal: Refusal) -> str:
     return refusal.sentence(gettext, show)
 

@@ -48,9 +48,10 @@ def declare_coupon(
         rules.check_amount(
             rule, declared.per_unit, coupon.share_class.units_outstanding, declared.income
         )
-    coupon.pay_date = catalogue.fund_calendar(
-        share_class.fund, declared.pay_date
-    ).valuation_day_from(declared.pay_date)
+    calendar = catalogue.fund_calendar(share_class.fund, declared.ex_date)
+    coupon.ex_date, coupon.pay_date = map(
+        calendar.valuation_day_from, (declared.ex_date, declared.pay_date)
+    )
     return _ask(coupon, now, by)
 
 

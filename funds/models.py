@@ -334,8 +334,3 @@ class Coupon(models.Model):
 
     def __str__(self) -> str:
         return f"{self.share_class}, {show(self.ex_date or self.period_end)}"
-
-    @staticmethod
-    def shown(per_unit: Decimal) -> Decimal:
-        """To the thousandth like a NAV, unless it is finer."""
-        return round(per_unit, 3) if per_unit == round(per_unit, 3) else per_unit

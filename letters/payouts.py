@@ -1,5 +1,6 @@
 """The letters for a coupon, and for compensation after a wrong NAV."""
 
+from core.wording import like_a_nav
 from funds.catalogue import Catalogue
 from letters.content import Body, class_block, credited_to, euro, italian
 from orders.models import Order
@@ -14,8 +15,8 @@ def coupon_advice(order: Order, catalogue: Catalogue) -> Body:
         ("Data di stacco", italian(coupon.ex_date)),
         ("Data di pagamento", italian(paid.reference_date)),
         ("Quote aventi diritto", italian(paid.units)),
-        ("Importo per quota", euro(coupon.shown(coupon.per_unit))),
-        ("di cui rimborso di capitale", euro(coupon.shown(coupon.capital_per_unit))),
+        ("Importo per quota", euro(like_a_nav(coupon.per_unit))),
+        ("di cui rimborso di capitale", euro(like_a_nav(coupon.capital_per_unit))),
     ]
     base = f" (su {euro(paid.tax_base)})" if paid.tax_base else ""
     block.figures = [

@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from core.wording import percent, show, trimmed
+from core.wording import like_a_nav, percent, show, trimmed
 from funds.catalogue import Catalogue
 from orders.models import LotRelief, Movement, Order
 from orders.scheduling import window_for
@@ -89,7 +89,7 @@ def _coupon(movement: Movement, rules: ClassRules) -> Iterator[Step]:
     coupon, rule = movement.order.coupon, rules.terms.distribution
     assert coupon is not None
     yield Step(_("Units"), movement.units, _("Held before the orders of %s") % show(coupon.ex_date))
-    how = _("%s, rounded down") % f"{show(movement.units)} × {show(coupon.shown(coupon.per_unit))}"
+    how = _("%s, rounded down") % f"{show(movement.units)} × {show(like_a_nav(coupon.per_unit))}"
     yield Step(_("Gross"), movement.gross, how, _article(rule))
     yield from _tax(movement, _("Gross, less the part that repays capital"))
     yield from _fixed_fee(movement, rule)

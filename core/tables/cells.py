@@ -35,7 +35,8 @@ def tidy(text: str) -> str:
     """Without the spaces and invisible marks that copying and pasting leave behind."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\ufeff]", "", text))
-    return " ".join(text.split())
+    text = " ".join(text.split())
+    return text if text.isprintable() else re.sub("[\x00-\x1f\x7f-\x9f]", "", text)
 
 
 def _bare_number(text: str) -> str:

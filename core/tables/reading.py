@@ -28,6 +28,9 @@ HEADER_SEARCH_LINES = 30
 DELIMITERS = ",;\t|"
 # A separator is chosen to differ from the decimal mark, so it tells which mark is in use.
 _MARK_BY_DELIMITER: dict[str, Mark] = {",": ".", ";": ","}
+# Almost any bytes decode as Windows-1252. These are damaged UTF-8, or another script's code page.
+_NOT_WINDOWS_1252 = "\0|[ÂÃ][^\0-\x7f]|[^\0-\x7f]{4}"
+_NOTES = ("note", "notes", "nota", "comment", "comments", "commento", "commenti")
 
 Line = tuple[int, list[Cell]]
 Lines = Callable[[], Iterator[Line]]
@@ -85,7 +88,9 @@ def open_table(
                             Code.INVALID_INPUT, "The column {name} appears twice", name=name
                         )
                 unknown = [
-                    str(cell) for cell, name in zip(cells, header, strict=True) if cell and not name
+                    str(cell)
+                    for cell, name in zip(cells, header, strict=True)
+                    if cell and not name and plain(str(cell)) not in _NOTES
                 ]
                 return Table(lines, number, header, unknown, mark)
             best = max(best, set(header) - {""}, key=len)
@@ -129,7 +134,8 @@ def _encoding(file: IO[bytes], start: bytes) -> str:
         file.seek(0)
         try:
             pieces = codecs.iterdecode(iter(partial(file.read, 1 << 16), b""), encoding)
-            if not any("\0" in piece for piece in pieces):
+            sign = _NOT_WINDOWS_1252 if encoding == "cp1252" else "\0"
+            if not any(re.search(sign, piece) for piece in pieces):
                 return encoding
         except UnicodeError:
             continue

@@ -121,7 +121,8 @@ class CorrectionAdmin(DeskAdmin[Correction]):
     def panels(self, request: HttpRequest, record: Correction) -> list[Panel]:
         navs = [
             [
-                each.nav,
+                link(each.nav, each.nav.date),
+                each.nav.share_class.name,
                 each.published,
                 each.correct,
                 Badge(
@@ -138,7 +139,12 @@ class CorrectionAdmin(DeskAdmin[Correction]):
         everything = Link(_("Download XLSX"), url_of(record, "effects"))
         return [
             Facts(_("NAV correction"), facts),
-            Table(_("NAVs"), ["", _("Published"), _("Correct NAV"), _("Error")], navs, wide=False),
+            Table(
+                _("NAVs"),
+                [_("Date"), _("Class"), _("Published"), _("Correct NAV"), _("Error")],
+                navs,
+                wide=False,
+            ),
             Table(
                 _("Who gained and who lost"), *_effects(record, EFFECTS_ON_SCREEN), more=everything
             ),

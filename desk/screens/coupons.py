@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from accounting import unclaimed
+from core.wording import like_a_nav
 from desk.actions import Action
 from desk.base import STATUS, DeskAdmin, column, fund_filter
 from desk.forms import DayField, DeskForm, FigureField, RecordField, ScopedForm
@@ -117,7 +118,7 @@ class CouponAdmin(DeskAdmin[Coupon]):
         *(
             "share_class",
             "period_end",
-            column(_("coupon per unit"), lambda each: each.shown(each.per_unit)),
+            column(_("coupon per unit"), lambda each: like_a_nav(each.per_unit)),
         ),
         *("ex_date", "pay_date", STATUS),
     )
@@ -131,8 +132,8 @@ class CouponAdmin(DeskAdmin[Coupon]):
             *facts_of(
                 record, "share_class", "period_end", "report_date", "income", "ex_date", "pay_date"
             ),
-            (_("Coupon per unit"), record.shown(record.per_unit)),
-            (_("Of which capital"), record.shown(record.capital_per_unit)),
+            (_("Coupon per unit"), like_a_nav(record.per_unit)),
+            (_("Of which capital"), like_a_nav(record.capital_per_unit)),
             *facts_of(record, "units", "payable"),
         ]
         by_kind = Movement.objects.filter(order__coupon=record).order_by("kind").values_list("kind")

@@ -133,7 +133,7 @@ def _summary(job: ImportJob) -> Facts:
         (_("To wait for a second person"), counts.get("waiting") or None),
         (_("Already recorded, and passed over"), counts.get("known") or None),
     ]
-    return Facts(job.file_name, rows, wide=True)
+    return Facts(_("Import"), rows, wide=True)
 
 
 def _problems(job: ImportJob, most: int | None = None) -> tuple[list[Any], list[list[object]]]:
@@ -156,7 +156,7 @@ def _findings(job: ImportJob) -> Iterator[Panel]:
         [wording.unpack_value(row[name]) if name in row else "" for name in names]
         for row in preview
     ]
-    yield Table(_("The first rows, as they were understood"), names, rows)
+    yield Table(_("The first rows, as they were understood"), names, rows, style="unbroken")
 
 
 class ImportJobAdmin(DeskAdmin[ImportJob]):

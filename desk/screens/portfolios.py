@@ -15,7 +15,7 @@ from core import wording
 from core.models import User
 from core.wording import percent, show
 from desk.base import DeskAdmin, column, fund_filter
-from desk.panels import Badge, Facts, Meter, Note, Panel, Table, Tone, facts_of, link
+from desk.panels import Badge, Facts, Note, Panel, Table, Tone, facts_of, link
 from desk.scope import visible
 from funds.catalogue import Catalogue
 from rulebook.limits import headroom
@@ -41,15 +41,16 @@ def _limit_row(watch: Watch) -> list[object]:
         "needed": year.needed,
     }
     spells = [
-        f"{show(first)} – {show(last) if last else '…'}" for first, last in watch.spells_outside
+        f"{show(first)} – {show(last)}" if last else gettext("Since %s") % show(first)
+        for first, last in watch.spells_outside
     ]
     return [
         [limit.name, *filter(None, [watch.check.about])],
-        f"{'≤' if limit.at_least is None else '≥'} {figure(limit.bound)}",
+        f"{'≤' if limit.at_least is None else '≥'}\N{NO-BREAK SPACE}{figure(limit.bound)}",
         "" if value is None else figure(value),
         "" if value is None else figure(headroom(limit, value)),
         _verdict(watch),
-        "" if limit.when == "always" else Meter(year.within, year.needed, days),
+        "" if limit.when == "always" else days,
         spells[-3:],
         limit.article,
     ]

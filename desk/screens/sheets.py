@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounting import fees
 from accounting.models import Accrual, ClassSheet, NavSheet
-from core.wording import percent
+from core.wording import like_a_nav, percent
 from desk.actions import Action
 from desk.base import STATUS, DeskAdmin, column, fund_filter
 from desk.forms import DayField, DeskForm, FigureField
@@ -39,7 +39,9 @@ def _way_to_the_nav(rows: Sequence[ClassSheet]) -> Iterator[list[object]]:
         yield [Accrual.Kind(kind).label, *(row.running_fees.get(kind, ZERO) for row in rows)]
         if kind == Accrual.Kind.MANAGEMENT and any(row.rebate for row in rows):
             yield line("rebate")
-    yield from map(line, ("unit_value", "mark", "performance_fee", "cap_room", "net_assets", "nav"))
+    yield line("unit_value")
+    yield [capfirst(_("high-water mark")), *(row.mark and like_a_nav(row.mark) for row in rows)]
+    yield from map(line, ("performance_fee", "cap_room", "net_assets", "nav"))
 
 
 def _comparison(sheet: NavSheet, rows: Sequence[ClassSheet]) -> Table:

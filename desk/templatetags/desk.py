@@ -5,6 +5,7 @@ from django.db.models import Model
 from django.urls import NoReverseMatch
 from django.utils.html import format_html, format_html_join
 
+from core.models import User
 from core.wording import show
 from desk.panels import Badge, Link, Meter, link
 
@@ -14,6 +15,8 @@ register = template.Library()
 @register.filter
 def cell(value: object) -> str:
     """Any value of a panel as HTML. Text is escaped."""
+    if isinstance(value, User):
+        value = value.username  # most roles cannot open a colleague's page
     if isinstance(value, Model):
         try:
             value = link(value, str(value))

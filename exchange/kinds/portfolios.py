@@ -1,3 +1,4 @@
+import re
 from collections.abc import Sequence
 from datetime import date, datetime
 
@@ -107,7 +108,7 @@ class Portfolios(Importer):
         )
         wrong = {
             "currency": is_repeated
-            or not (len(line.currency) == 3 and line.currency.isalpha())
+            or not re.fullmatch("[A-Z]{3}", line.currency)
             or (line.kind, line.currency) == (Kind.RATE, EURO),
             "price": line.price is not None
             and (line.price < 0 or (line.kind == Kind.RATE and not line.price)),

@@ -82,8 +82,10 @@ class Seeder:
         story.orders_awaiting_a_nav()
         late = {counter.classes[key].fund_id for key in (MEGATREND, TREND)}
         navs = self._navs_through(self.last_day)
-        self._value(self.last_day)
+        *earlier, last = self.accountants
+        self._value(self.last_day, earlier)
         self._close(self.last_day, [nav for nav in navs if nav.share_class.fund_id not in late])
+        self._value(self.last_day, [last])  # left for the supervisor
         counter.now = self.now
         story.todays_post()
 
@@ -123,7 +125,7 @@ class Seeder:
         for day in sorted(days):
             if day - ONE_DAY > self.priced_through:
                 self._close(day - ONE_DAY, self._navs_through(day - ONE_DAY))
-            self._value(day)
+            self._value(day, self.accountants)
             self._close(day, self._navs_through(day))
             for accountant in self.accountants:
                 if self.opening_days[accountant.fund] == day:
@@ -131,8 +133,8 @@ class Seeder:
         if last > self.priced_through:
             self._close(last, self._navs_through(last))
 
-    def _value(self, day: date) -> None:
-        for accountant in self.accountants:
+    def _value(self, day: date, accountants: list[Accountant]) -> None:
+        for accountant in accountants:
             fund = accountant.fund
             if day > self.opening_days[fund] and self.catalogue.is_valuation_day(fund, day):
                 accountant.value(day, self._morning_after(day))

@@ -119,6 +119,12 @@ def test_a_coupon_is_declared_and_an_imported_nav_corrected(office, as_, time_ma
     assert (
         "204.08" in browser.get(url_of(Coupon.objects.get())).content.decode()
     )  # on 2,040.816 units
+    assert (
+        browser.get(list_url(Order, query=f"coupon__id__exact={Coupon.objects.get().pk}"))
+        .context["cl"]
+        .result_count
+        == 1
+    )
     assert "Can be claimed until" in submit(
         browser, url_of(Order.objects.get(kind="coupon"), "unclaimed")
     )

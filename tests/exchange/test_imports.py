@@ -144,3 +144,25 @@ def test_exported_text_is_never_a_formula(office, tmp_path):
     office.investor(street="=HYPERLINK(1)")
     call_command("export_file", "investors", path := tmp_path / "out.csv")
     assert ",'=HYPERLINK(1)," in path.read_text()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        sample("investors").encode() + b"\xe8",
+        sample("navs").replace("zenit", "Роло").encode("cp1251"),
+    ],
+    ids=["damaged utf-8", "cp1251"],
+)
+def test_text_that_windows_1252_would_garble_is_refused(office, content):
+    assert (
+        "is not XLSX, XLS, or CSV in" in imported(office, "investors", content).problems[0].message
+    )
+
+
+def test_a_column_of_notes_and_control_characters_are_left_out(office):
+    ready_for_samples(office)
+    result = imported(
+        office, "orders", f"Note,{HEADER}urgente,A\x071,subscription,INVENTED-1,{MEGA},5000"
+    )
+    assert (result.problems, Order.objects.get().external_reference) == ([], "A1")

@@ -70,7 +70,13 @@ def test_the_demo_seeds_serves_stops_on_ctrl_c_and_keeps_its_data(environment):
     again = manage(environment, "demo", "--no-serve").stdout
     assert "already seeded" in again
     assert re.search(r"supervisor +(\w+)", again)[1] == re.search(r"supervisor +(\w+)", output)[1]
+    assert re.search("sgr_[0-9a-f]{72}", again)[0] in output
     assert manage(environment, "verify_register").returncode == 0
+    found = "print(len({each.fund for each in NavSheet.objects.filter(status='approved')}),"
+    found += (
+        " LimitCheck.objects.filter(status='outside').values('key').order_by().distinct().count())"
+    )
+    assert manage(environment, "shell", "-v0", "-c", found).stdout == "4 1\n"
 
 
 def test_production_refuses_to_start_without_a_key_and_hosts(environment):

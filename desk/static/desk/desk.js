@@ -50,3 +50,6 @@ document.addEventListener("keydown", (event) => {
     search.focus();
   }
 });
+
+// Unfold's handler expects its own file widget, and throws on the browser's plain one.
+document.addEventListener("change", (event) => event.target.type === "file" && event.stopPropagation(), true);
