@@ -8,41 +8,59 @@ from itertools import islice
 
 from django.db import transaction
 from django.db.models import Sum
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from accounting import dealing
 from accounting.models import Accrual, ClassSheet, NavSheet
+from core import approvals
 from core.locks import Scope, lock
-from core.models import User
+from core.models import Approval, User
 from funds.catalogue import Catalogue
 from funds.models import Fund, Nav, ShareClass
 from funds.navs import NavEntry, NavsRefused, last_navs, record_navs
 from orders.models import Movement
 from rulebook.calendar import ONE_DAY
-from rulebook.numbers import NO_UNITS, THOUSANDTH, ZERO, money, nav_of
+from rulebook.numbers import NO_UNITS, THOUSANDTH, ZERO, money, nav_of, total
+from rulebook.performance_fees import marks_for_new_year
 from rulebook.refusals import Code, Refusal
+from rulebook.schema.pricing import PerformanceFee
 from rulebook.standing import Mark, Standing, Tally, Year, fresh_standing
 from valuation.agenda import valuation_days
 
 
 @dataclass(frozen=True, kw_only=True)
-class Opening:
+class PastMark:
+    mark: Decimal | None = None
+    mark_date: date | None = None
+    average_since_mark: Decimal | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Opening(PastMark):
     """A class as its former accountant left it. What is not given starts afresh."""
 
     nav: Decimal
     net_assets: Decimal | None = None
-    mark: Decimal | None = None
-    mark_date: date | None = None
-    average_since_mark: Decimal | None = None
+    other_marks: tuple[PastMark, ...] = ()  # a rolling mark has one for each year
     provision: Decimal = ZERO
     year_average: Decimal | None = None
     year_management: Decimal = ZERO
     year_crystallised: Decimal = ZERO
     year_incidence: Decimal = ZERO  # in per cent
-    unpaid_fees: Decimal = ZERO
+    unpaid_fees: Decimal | None = None
 
 
 def last_sheet(fund: Fund) -> NavSheet | None:
     return NavSheet.objects.filter(fund=fund).exclude(status=NavSheet.Status.WAITING).first()
+
+
+def was_computed(fund: Fund, day: date) -> bool:
+    return NavSheet.objects.filter(fund=fund, date=day, is_published=True).exists()
+
+
+def closes_year(fund: Fund, day: date, catalogue: Catalogue) -> bool:
+    return catalogue.fund_calendar(fund, day).valuation_day_from(day + ONE_DAY).year > day.year
 
 
 def locked(fund: Fund) -> Fund:
@@ -85,18 +103,50 @@ def open_books(
         )
     sheet = _opening_sheet(fund, day, now, by, Fund.NavSource.CHECKED)
     for share_class, opening in openings.items():
+        rules = catalogue.rules(share_class.pk, day)
+        rule = rules.terms.performance_fee
+        if opening.other_marks and not (rule and rule.model == "rolling_mark"):
+            raise Refusal(Code.INVALID_INPUT, "This class and day appear twice", field="date")
         standing = _standing(fund, day, units[share_class.pk], opening, catalogue)
+        _book_unpaid_fees(share_class, day, opening.unpaid_fees)
+        if rule and rule.is_provisioned and closes_year(fund, day, catalogue):
+            payable = rules.book.required_pricing.performance_payable
+            due = payable.date_for(day, catalogue.calendar)
+            _accrue(share_class, Accrual.Kind.PERFORMANCE, standing.provision, day, due)
+            standing = _in_new_year(rule, standing)
         starting_row(sheet, share_class, standing, cash[share_class.pk]).save()
-        if opening.unpaid_fees:
-            Accrual.objects.create(
-                fund=fund,
-                share_class=share_class,
-                kind=Accrual.Kind.MANAGEMENT,
-                amount=opening.unpaid_fees,
-                accrued_date=day,
-                payable_date=day,
-            )
     return sheet
+
+
+def _accrue(share_class: ShareClass, kind: str, amount: Decimal, day: date, due: date) -> None:
+    if amount:
+        Accrual.objects.create(
+            fund_id=share_class.fund_id,
+            share_class=share_class,
+            kind=kind,
+            amount=amount,
+            accrued_date=day,
+            payable_date=due,
+        )
+
+
+def _book_unpaid_fees(share_class: ShareClass, day: date, unpaid: Decimal | None) -> None:
+    """A fund that was computed here before has some of them booked already."""
+    if unpaid is not None:
+        booked = Accrual.objects.filter(share_class=share_class).exclude(paid_date__lte=day)
+        fees = booked.exclude(kind__in=[Accrual.Kind.COMPENSATION, Accrual.Kind.LAPSED_COUPON])
+        more = unpaid - total(fees.values_list("amount", flat=True))
+        _accrue(share_class, Accrual.Kind.MANAGEMENT, more, day, day)
+
+
+def _in_new_year(rule: PerformanceFee, standing: Standing) -> Standing:
+    """A mark that is dated today is taken to be the new year's already."""
+    marks = standing.marks
+    if all(mark.day < standing.day for mark in marks):
+        *kept, new = marks_for_new_year(rule, marks, standing.day, standing.nav)
+        since = Tally().plus(standing.net_assets) if standing.units else Tally()
+        marks = (*kept, new.model_copy(update={"since": since}))
+    return standing.changed(marks=marks, provision=ZERO, before_performance=standing.nav)
 
 
 def _standing(
@@ -114,19 +164,19 @@ def _standing(
             field="net_assets",
             units=units,
         )
-    mark_date = opening.mark_date or day
-    if mark_date > day or (opening.mark is not None and opening.mark <= 0):
-        raise Refusal(
-            Code.INVALID_INPUT,
-            "A mark is above zero, and was set no later than {day}",
-            field="mark",
-            day=day,
-        )
-    mark = Mark(
-        day=mark_date,
-        value=opening.mark or opening.nav,
-        since=tally(mark_date, opening.average_since_mark or net_assets),
-    )
+
+    def mark(past: PastMark) -> Mark:
+        set_on = past.mark_date or day
+        if set_on > day or (past.mark is not None and past.mark <= 0):
+            raise Refusal(
+                Code.INVALID_INPUT,
+                "A mark is above zero, and was set no later than {day}",
+                field="mark",
+                day=day,
+            )
+        since = tally(set_on, past.average_since_mark or net_assets)
+        return Mark(day=set_on, value=past.mark or opening.nav, since=since)
+
     year = Year(
         assets=tally(day.replace(month=1, day=1), opening.year_average)
         if opening.year_average
@@ -136,7 +186,7 @@ def _standing(
         incidence=opening.year_incidence / 100,
     )
     return fresh_standing(day, units, opening.nav, net_assets).changed(
-        marks=(mark,),
+        marks=tuple(map(mark, (opening, *opening.other_marks))),
         year=year,
         provision=opening.provision,
         before_performance=nav_of(net_assets + opening.provision, units)
@@ -229,6 +279,34 @@ def set_source(fund: Fund, source: str) -> None:
         )
     fund.nav_source = source
     fund.save(update_fields=["nav_source"])
+
+
+@transaction.atomic
+def request_source(fund: Fund, source: str, now: datetime, by: User) -> Approval:
+    """An imported NAV needs no second person, so one person alone must not choose them."""
+    fund = locked(fund)
+    return approvals.request(
+        SOURCE,
+        fund,
+        by,
+        now,
+        changes=[
+            (
+                gettext_noop("source of NAVs"),
+                fund.get_nav_source_display(),
+                str(Fund.NavSource(source).label),
+            )
+        ],
+        company_key=fund.company.key,
+        payload={"source": source},
+    )
+
+
+def _change_source(approval: Approval, now: datetime) -> None:
+    set_source(Fund.objects.get(pk=approval.subject_id), approval.payload["source"])
+
+
+SOURCE = approvals.register(approvals.Control("source", _("Source of NAVs"), Fund, _change_source))
 
 
 @transaction.atomic

@@ -1,8 +1,7 @@
 """Correcting published NAVs, and making good whoever was harmed."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -12,6 +11,7 @@ from django.utils.translation import gettext_noop
 
 from accounting import books
 from accounting.models import Accrual, CorrectedNav, Correction, Effect
+from accounting.remedies import effects_of, rule_for
 from accounting.restating import restate
 from core import approvals, bulk
 from core.models import Approval, User
@@ -20,15 +20,11 @@ from funds.models import Fund, Nav
 from funds.navs import NavEntry, check_value, published_navs
 from orders.compensating import compensation_for
 from orders.intake import Intake
-from orders.models import Movement
-from orders.models.register import CANCELLING_KINDS
 from rulebook import nav_errors
-from rulebook.calendar import rome_date
-from rulebook.numbers import ZERO, total
+from rulebook.calendar import ONE_DAY, rome_date
+from rulebook.numbers import total
 from rulebook.refusals import Code, Refusal
-from rulebook.schema.pricing import Errors
 
-_PURCHASES = (Movement.Kind.SUBSCRIPTION, Movement.Kind.SWITCH_IN, Movement.Kind.REINVESTMENT)
 REMEDIES = {
     "units_to_investor": gettext_noop("units to the investor"),
     "cash_to_investor": gettext_noop("cash to the investor"),
@@ -37,18 +33,14 @@ REMEDIES = {
 }
 
 
-def rule_for(fund: Fund, day: date, catalogue: Catalogue) -> Errors:
-    return catalogue.version(fund.company_id, day).book.required_pricing.errors
-
-
 @transaction.atomic
 def correct_navs(
     fund: Fund, entries: Sequence[NavEntry], reason: str, now: datetime, by: User
 ) -> Correction:
     """For NAVs that came from an outside accountant."""
     fund = books.locked(fund)
-    if fund.nav_source == Fund.NavSource.COMPUTED:
-        raise Refusal(Code.WRONG_STATUS, "This fund is computed here, so recalculate it instead")
+    if any(books.was_computed(fund, entry.date) for entry in entries):
+        raise Refusal(Code.WRONG_STATUS, "This NAV was computed here, so recalculate it instead")
     return _propose(Correction(fund=fund, reason=reason, entered_by=by, entered_at=now), entries)
 
 
@@ -60,12 +52,7 @@ def recalculate(
     fund = books.locked(fund)
     correction = Correction(fund=fund, reason=reason, entered_by=by, entered_at=now)
     correction.overstated = {day.isoformat(): str(amount) for day, amount in errors.items()}
-    return _propose(correction, _published(fund, restate(fund, errors).navs))
-
-
-def _published(fund: Fund, computed: Sequence[NavEntry]) -> Sequence[NavEntry]:
-    """NAVs that are computed only as a check were never dealt at."""
-    return computed if fund.nav_source == Fund.NavSource.COMPUTED else []
+    return _propose(correction, restate(fund, errors).navs)
 
 
 def _propose(correction: Correction, entries: Sequence[NavEntry]) -> Correction:
@@ -116,17 +103,6 @@ def _assess(
                 field="date",
                 day=entry.date,
             )
-        if Effect.objects.filter(
-            correction__status=Correction.Status.APPROVED,
-            movement__share_class=entry.share_class,
-            movement__reference_date=entry.date,
-        ).exists():
-            raise Refusal(
-                Code.WRONG_STATUS,
-                "Dealing at the NAV of {day} has already been made good once",
-                field="date",
-                day=entry.date,
-            )
         rule = rule_for(fund, entry.date, catalogue)
         matters = nav_errors.matters(rule, nav.first_value or nav.value, entry.value)
         navs.append(
@@ -138,32 +114,10 @@ def _assess(
                 matters=matters,
             )
         )
-        effects += _effects(correction, entry, rule)
+        effects += effects_of(fund, entry, catalogue)
+    for effect in effects:
+        effect.correction = correction
     return navs, effects
-
-
-def _effects(correction: Correction, entry: NavEntry, rule: Errors) -> Iterator[Effect]:
-    smallest = rule.smallest_payment
-    smallest = correction.fund.company.compensation_threshold if smallest is None else smallest
-    dealt = Movement.objects.filter(
-        share_class=entry.share_class,
-        reference_date=entry.date,
-        kind__in=[*_PURCHASES, *CANCELLING_KINDS],
-    )
-    for movement in dealt.order_by("pk"):
-        if not nav_errors.matters(rule, movement.nav, entry.value):
-            continue
-        if movement.is_purchase:
-            remedy = nav_errors.for_purchase(movement.net, movement.units, entry.value)
-        else:
-            least = smallest if movement.kind == Movement.Kind.REDEMPTION else ZERO
-            remedy = nav_errors.for_sale(movement.gross, movement.units, entry.value, least)
-        if movement.kind == Movement.Kind.REVERSAL:  # its proceeds are the company's own
-            remedy = nav_errors.Remedy(cash_to_fund=remedy.cash_to_fund)
-        if remedy:
-            yield Effect(
-                correction=correction, movement=movement, correct=entry.value, **asdict(remedy)
-            )
 
 
 def _figures(navs: Sequence[CorrectedNav], effects: Sequence[Effect]) -> list[object]:
@@ -186,7 +140,7 @@ def _apply(approval: Approval, now: datetime) -> None:
             fund,
             {date.fromisoformat(day): Decimal(by) for day, by in correction.overstated.items()},
         )
-        entries = _published(fund, restated.navs)
+        entries = restated.navs
         restated.save()
     if _figures(*_assess(correction, entries)) != _figures(navs, effects):
         raise Refusal(
@@ -212,11 +166,8 @@ def _make_good(fund: Fund, effects: Sequence[Effect], now: datetime) -> None:
     owed: dict[int, Decimal] = defaultdict(Decimal)
     for each in effects:
         owed[each.movement.share_class_id] += each.cash_to_fund
-    today = rome_date(now)
-    # The day after the investors' own is dealt, so that no NAV sees only half of the remedy.
-    day = intake.catalogue.calendar.after(
-        min((each.order.reference_date for each in harmed if each.order), default=today)
-    )
+    # Owed since the dealing, so that the very next NAV counts it.
+    day = max((each.movement.reference_date for each in effects), default=date.min) + ONE_DAY
     bulk.insert(
         [
             Accrual(
@@ -225,7 +176,7 @@ def _make_good(fund: Fund, effects: Sequence[Effect], now: datetime) -> None:
                 kind=Accrual.Kind.COMPENSATION.value,
                 amount=-amount,
                 accrued_date=day,
-                payable_date=day,
+                payable_date=max(day, rome_date(now)),
             )
             for class_id, amount in owed.items()
             if amount

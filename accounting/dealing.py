@@ -8,6 +8,7 @@ from decimal import Decimal
 from django.db.models import F, Sum
 
 from accounting.models import Accrual, ClassSheet
+from accounting.remedies import still_to_deal
 from funds.catalogue import Catalogue
 from funds.models import Coupon, Fund
 from funds.navs import published_navs
@@ -54,6 +55,9 @@ def totals_before(fund: Fund, day: date) -> tuple[dict[int, Decimal], dict[int, 
     )
     for class_id, amount in made_good.order_by().values_list("share_class").annotate(Sum("amount")):
         cash[class_id] -= amount
+    for class_id, owed in still_to_deal(fund, day).items():
+        units[class_id] += owed.units_to_investor
+        cash[class_id] -= owed.cash_to_investor
     return units, cash
 
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_noop
 
 from accounting import dealing, fees
 from accounting.models import NavSheet
+from accounting.remedies import still_to_deal
 from core import wording
 from rulebook.navs import Dealt
 from rulebook.numbers import total
@@ -50,6 +51,8 @@ def adjustments(
     just_owed = total(each.crystallised_by_sales + each.placement for each in owed.values())
     yield gettext_noop("Dealing not yet settled"), dealing.unsettled(fund, settled, day)
     yield gettext_noop("Coupons payable"), -dealing.coupons_payable(fund, settled, day)
+    remedies = still_to_deal(fund, day).values()
+    yield gettext_noop("Compensation payable"), -total(each.cash_to_investor for each in remedies)
     yield gettext_noop("Fees and expenses not yet paid"), -fees.unpaid_on(fund, day) - just_owed
     carried = (
         declining_exit_fee(rules, dealt[key].units, previous)

@@ -107,6 +107,7 @@ class NavSheet(models.Model):
     lines = models.JSONField(default=list)  # from the assets to the fund value
     fund_value = money_field(_("fund value"))
     inputs = models.JSONField(null=True)
+    is_published = models.BooleanField(default=False)  # one that is only a check is not
     entered_by = _entered_by()
     entered_at = models.DateTimeField(_("entered at"))
 
@@ -148,7 +149,12 @@ class ClassSheet(models.Model):
 
     class Meta:
         ordering = ("id",)
-        triggers = (triggers.frozen_when("to_jsonb(OLD) - 'carried' <> to_jsonb(NEW) - 'carried'"),)
+        triggers = (
+            triggers.frozen_when(
+                "to_jsonb(OLD) - 'carried' - 'cash_to_date'"
+                " <> to_jsonb(NEW) - 'carried' - 'cash_to_date'"
+            ),
+        )
 
     def __str__(self) -> str:
         return f"{self.share_class}: {self.nav}"

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from accounting.corrections import rule_for
 from accounting.models import Correction
+from accounting.remedies import rule_for
 from funds.catalogue import Catalogue
 from letters.content import italian, percent
 from rulebook.nav_errors import size_of_error

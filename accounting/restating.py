@@ -9,12 +9,14 @@ from decimal import Decimal
 from accounting import books, fees, index
 from accounting.models import Accrual, ClassSheet, NavSheet
 from accounting.portfolios import portfolio_of
+from accounting.remedies import effects_of, remedy_of
 from accounting.sheets import owed_before_valuing
 from core import bulk
 from funds.catalogue import Catalogue
 from funds.models import Fund
-from funds.navs import NavEntry
-from rulebook.navs import value_fund
+from funds.navs import NavEntry, published_navs
+from rulebook.nav_errors import Remedy
+from rulebook.navs import Dealt, value_fund
 from rulebook.numbers import ZERO, total
 from rulebook.refusals import Code, Refusal
 from rulebook.standing import Standing
@@ -26,10 +28,28 @@ class Restatement:
     sheets: list[NavSheet] = field(default_factory=list)
     rows: list[ClassSheet] = field(default_factory=list)
     accruals: list[Accrual] = field(default_factory=list)  # the differences in the fees
+    # By class: the remedies for all the days restated so far, and for the last of them.
+    remedies: dict[str, Remedy] = field(default_factory=lambda: defaultdict(Remedy))
+    last_remedies: dict[str, Remedy] = field(default_factory=lambda: defaultdict(Remedy))
+
+    def with_remedies(self, key: str, dealt: Dealt) -> Dealt:
+        units = dealt.units + self.remedies[key].units_to_investor
+        cash = dealt.cash + self.last_remedies[key].cash_for_fund
+        return dealt.model_copy(update={"units": units, "cash": cash})
+
+    def correct(self, fund: Fund, entry: NavEntry, catalogue: Catalogue) -> None:
+        self.navs.append(entry)
+        same = published_navs().filter(
+            share_class=entry.share_class, date=entry.date, value=entry.value
+        )
+        if not same.exists():
+            owed = sum(map(remedy_of, effects_of(fund, entry, catalogue)), Remedy())
+            self.last_remedies[entry.share_class.key] = owed
+            self.remedies[entry.share_class.key] += owed
 
     def save(self) -> None:
         bulk.update(self.sheets, "inputs")
-        bulk.update(self.rows, "carried")
+        bulk.update(self.rows, "carried", "cash_to_date")
         bulk.insert(self.accruals)
 
 
@@ -54,7 +74,7 @@ def errors_from(
 
 
 def restate(fund: Fund, errors: Mapping[date, Decimal]) -> Restatement:
-    """Through the latest sheet, with the dealing as it was booked."""
+    """Through the latest sheet, with each day's dealing as its remedies will leave it."""
     catalogue, result, first = Catalogue(), Restatement(), min(errors)
     sheets = NavSheet.objects.filter(fund=fund).exclude(status=NavSheet.Status.WAITING)
     last = sheets.filter(date__lt=first).first()
@@ -84,22 +104,24 @@ def _restate_day(
     catalogue: Catalogue,
 ) -> dict[str, Standing]:
     inputs, day = sheet.valued_from, sheet.date
-    standings = {key: standings[key] for key in inputs.dealt}
+    dealing = {key: result.with_remedies(key, dealt) for key, dealt in inputs.dealt.items()}
+    made_good = total(each.cash_for_fund for each in result.remedies.values())
+    standings = {key: standings[key] for key in dealing}
     previous = max(each.day for each in standings.values())
     classes = {key: catalogue.rules(catalogue.classes_by_key[key].pk, day) for key in standings}
     owed = {
-        key: owed_before_valuing(classes[key], standings[key], inputs.dealt[key], day)
-        for key in classes
+        key: owed_before_valuing(classes[key], standings[key], dealing[key], day) for key in classes
     }
     booked = list(sheet.accruals.all())
     # Fees that differ would have come off this day's value too.
     more_fees = total(each.amount for each in result.accruals)
     more_fees += total(each.crystallised_by_sales + each.placement for each in owed.values())
     more_fees -= total(each.amount for each in booked if each.accrued_date < day)
-    held = (key for key, dealt in inputs.dealt.items() if dealt.units)
+    held = (key for key, dealt in dealing.items() if dealt.units)
     inputs = inputs.model_copy(
         update={
-            "fund_value": inputs.fund_value - error - more_fees,
+            "dealt": dealing,
+            "fund_value": inputs.fund_value - error - more_fees + made_good,
             "corrected_by": inputs.corrected_by + error,
             "index": index.levels_for(sheet.fund, day, classes, standings, held),
         }
@@ -108,12 +130,15 @@ def _restate_day(
     due: list[Accrual] = []
     sheet.inputs = inputs.model_dump(mode="json")
     result.sheets.append(sheet)
+    result.last_remedies.clear()
     for row in sheet.classes.all():
         share_class = catalogue.classes[row.share_class_id]
         own = valued[share_class.key]
         row.carried = own.after.model_dump(mode="json")
+        row.cash_to_date += result.remedies[share_class.key].cash_for_fund
         result.rows.append(row)
-        result.navs.append(NavEntry(share_class, day, own.after.nav))
+        if sheet.is_published:
+            result.correct(sheet.fund, NavEntry(share_class, day, own.after.nav), catalogue)
         due += fees.accruals_of(sheet, share_class, own, owed[share_class.key], previous, catalogue)
     result.accruals += _differences(sheet, booked, due)
     return {key: each.after for key, each in valued.items()}

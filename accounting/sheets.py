@@ -152,8 +152,7 @@ def _work_out(sheet: NavSheet, now: datetime) -> Draft:
         day=day,
         fund_value=sheet.fund_value,
         dealt=dealt,
-        closes_year=catalogue.fund_calendar(fund, day).valuation_day_from(day + ONE_DAY).year
-        > day.year,
+        closes_year=books.closes_year(fund, day, catalogue),
         is_fixed_price=day
         <= (placement.last_day if placement else fund.fixed_price_through or date.min),
         index=index.levels_for(
@@ -211,9 +210,10 @@ def _publish(approval: Approval, now: datetime) -> None:
             Code.WRONG_STATUS, "What it was computed from has since changed: compute it again"
         )
     sheet.status = NavSheet.Status.APPROVED
-    sheet.save(update_fields=["status"])
+    sheet.is_published = fund.nav_source == Fund.NavSource.COMPUTED
+    sheet.save(update_fields=["status", "is_published"])
     bulk.insert(draft.accruals)
-    if fund.nav_source == Fund.NavSource.COMPUTED:
+    if sheet.is_published:
         entries = [NavEntry(row.share_class, sheet.date, row.nav) for row in draft.rows]
         try:
             record_navs(entries, sheet.entered_by, now, is_computed=True)

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import cached_property
+from hashlib import sha256
 from itertools import islice
 from typing import IO, Any, ClassVar
 
@@ -36,6 +37,19 @@ class Record:
 
     def as_json(self) -> dict[str, Any]:
         return {name: _json(value) for name, value in self.values.items()}
+
+    def digest(self, ignoring: Sequence[str]) -> str:
+        """The same however its figures and instants are written."""
+        terms = sorted(
+            (name, _plain(value)) for name, value in self.values.items() if name not in ignoring
+        )
+        return sha256(repr(terms).encode()).hexdigest()
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, datetime):
+        return value.astimezone(UTC).isoformat()
+    return str(value.normalize() if isinstance(value, Decimal) else value).lower()
 
 
 def _json(value: object) -> object:

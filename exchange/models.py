@@ -49,3 +49,17 @@ class FilePiece(models.Model):
 
     def __str__(self) -> str:
         return f"A piece of {self.job}"
+
+
+class TakenRow(models.Model):
+    """What an order's or a plan's row said, which stays the same if the record is amended."""
+
+    kind = models.CharField(max_length=30)
+    record_id = models.BigIntegerField()
+    digest = models.CharField(max_length=64)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["kind", "record_id"], name="taken_once"),)
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.record_id}"

@@ -153,9 +153,24 @@ def _drop(approval: Approval, now: datetime) -> None:
 
 
 @transaction.atomic
-def withdraw_coupon(coupon: Coupon) -> None:
+def request_withdrawal(coupon: Coupon, now: datetime, by: User) -> Approval:
     """Until its holders are fixed."""
-    _set_status(_locked(coupon.pk, Coupon.Status.DECLARED), Coupon.Status.WITHDRAWN)
+    coupon = _locked(coupon.pk, Coupon.Status.DECLARED)
+    return approvals.request(
+        WITHDRAWAL,
+        coupon,
+        by,
+        now,
+        changes=[(gettext_noop("ex-date"), coupon.ex_date, None)],
+        company_key=coupon.share_class.fund.company.key,
+    )
+
+
+def _withdraw(approval: Approval, now: datetime) -> None:
+    _set_status(_locked(approval.subject_id, Coupon.Status.DECLARED), Coupon.Status.WITHDRAWN)
 
 
 COUPON = approvals.register(approvals.Control("coupon", _("Coupon"), Coupon, _declare, _drop))
+WITHDRAWAL = approvals.register(
+    approvals.Control("no_coupon", _("Withdraw the coupon"), Coupon, _withdraw)
+)

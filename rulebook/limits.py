@@ -88,9 +88,13 @@ def _largest_group(
     limit: Limit, portfolio: Portfolio, chosen: list[Position], base: Decimal
 ) -> Finding:
     groups: dict[str, Decimal] = defaultdict(Decimal)
-    for position in chosen:
-        groups[_same(position.group or _known(position, "issuer"))] += max(
-            portfolio.value(position), ZERO
+    group_of = {
+        _same(each.issuer): each.group for each in portfolio.positions if each.issuer and each.group
+    }
+    for each in chosen:
+        issuer = each.group or _known(each, "issuer")
+        groups[_same(each.group or group_of.get(_same(issuer), issuer))] += max(
+            portfolio.value(each), ZERO
         )
     name = max(groups, key=groups.__getitem__, default="")
     return _judged(limit, groups[name] / base, name)

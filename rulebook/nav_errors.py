@@ -1,7 +1,8 @@
 """Who gained and who lost by dealing at a wrong NAV."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from decimal import Decimal
+from operator import add
 
 from rulebook.numbers import NO_UNITS, ZERO, money, units_down
 from rulebook.schema.pricing import Errors
@@ -15,6 +16,13 @@ class Remedy:
     cash_to_investor: Decimal = ZERO
     cash_to_fund: Decimal = ZERO
     left_out: Decimal = ZERO  # owed to an investor, but under the threshold
+
+    def __add__(self, other: "Remedy") -> "Remedy":
+        return Remedy(*map(add, astuple(self), astuple(other)))
+
+    @property
+    def cash_for_fund(self) -> Decimal:
+        return self.cash_to_fund - self.cash_to_investor
 
     def __bool__(self) -> bool:
         return any(

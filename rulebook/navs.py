@@ -7,13 +7,15 @@ from decimal import Decimal
 
 from pydantic import Field
 
-from rulebook.numbers import ZERO, money, nav_of, share_money, total
-from rulebook.performance_fees import DAYS_IN_A_YEAR, Performance
+from rulebook.numbers import CENT, ZERO, money, nav_of, share_money, total
+from rulebook.performance_fees import DAYS_IN_A_YEAR, Performance, marks_for_new_year
 from rulebook.refusals import Code, Refusal
 from rulebook.sales import declining_exit_fee
 from rulebook.schema.base import Section
 from rulebook.schema.book import ClassRules
 from rulebook.standing import Standing, Year, fresh_standing
+
+MOST_ROUNDING_TO_BEAR = Decimal("0.01")  # of a class's value; more is shared by the whole fund
 
 
 class Dealt(Section):
@@ -71,7 +73,7 @@ def value_fund(
         for key in standings
     }
     weights = {
-        key: each.net_assets + dealt.cash + each.provision - dealt.coupon_payable
+        key: _weight(each, dealt)
         for key, each in before.items()
         if (dealt := inputs.dealt[key]).units
     }
@@ -91,9 +93,18 @@ def value_fund(
     return {
         key: _value_class(classes[key], standing, inputs, shares[key], fixed[key])
         if key in weights
-        else _without_units(standing, inputs.day)
+        else _without_units(classes[key], standing, inputs)
         for key, standing in before.items()
     }
+
+
+def _weight(standing: Standing, dealt: Dealt) -> Decimal:
+    assets = standing.net_assets + dealt.cash - dealt.coupon_payable
+    at_last_nav = money(dealt.units * (standing.nav - dealt.coupon_per_unit))
+    # A class that has nearly emptied is left with the rounding of all that was sold.
+    if dealt.cash < 0 and abs(assets - at_last_nav) > at_last_nav * MOST_ROUNDING_TO_BEAR:
+        assets = max(at_last_nav, CENT)
+    return assets + standing.provision
 
 
 def _after_dealing(rules: ClassRules, standing: Standing, dealt: Dealt, day: date) -> Standing:
@@ -111,12 +122,15 @@ def _after_dealing(rules: ClassRules, standing: Standing, dealt: Dealt, day: dat
     )
 
 
-def _without_units(standing: Standing, day: date) -> Valued:
+def _without_units(rules: ClassRules, standing: Standing, inputs: Inputs) -> Valued:
     """It keeps its NAV. Until its first subscription, its mark is dated today."""
+    day, rule = inputs.day, rules.terms.performance_fee
     marks = tuple(
         mark if mark.since.count else mark.model_copy(update={"day": day})
         for mark in standing.marks
     )
+    if inputs.closes_year and rule and rule.is_provisioned:
+        marks = marks_for_new_year(rule, marks, day, standing.nav)
     after = standing.changed(
         day=day, net_assets=ZERO, provision=ZERO, before_performance=standing.nav, marks=marks
     )

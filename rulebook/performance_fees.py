@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from rulebook.numbers import ZERO, money
 from rulebook.schema.pricing import PerformanceFee
-from rulebook.standing import Mark, Standing, Tally
+from rulebook.standing import Mark, Standing
 
 DAYS_IN_A_YEAR = 365
 
@@ -48,16 +48,20 @@ class Performance:
         return max(allowed - year.management - self.management_fee - year.crystallised, ZERO)
 
     def marks_after(self, nav: Decimal, *, closes_year: bool) -> tuple[Mark, ...]:
-        new, marks = Mark(day=self.day, value=nav, since=Tally()), self.before.marks
-        if self.rule.model == "rolling_mark":
-            kept = (mark for mark in marks if mark.day.year > self.day.year - self.rule.years)
-            return (*kept, new) if closes_year else marks
-        moves = {
-            "absolute_mark": nav > self.before.mark.value,
-            "hurdle": self.fee > 0,
-            "target": closes_year,
-        }
-        return (new,) if moves[self.rule.model] else marks
+        if self.rule.is_provisioned:
+            marks = self.before.marks
+            return marks_for_new_year(self.rule, marks, self.day, nav) if closes_year else marks
+        moves = self.fee > 0 if self.rule.model == "hurdle" else nav > self.before.mark.value
+        return (Mark(day=self.day, value=nav),) if moves else self.before.marks
+
+
+def marks_for_new_year(
+    rule: PerformanceFee, marks: tuple[Mark, ...], day: date, final_nav: Decimal
+) -> tuple[Mark, ...]:
+    """In a provisioned model."""
+    years = rule.years if rule.model == "rolling_mark" else 0
+    kept = (mark for mark in marks if mark.day.year > day.year - years)
+    return (*kept, Mark(day=day, value=final_nav))
 
 
 def _gain(value: Decimal, mark: Decimal, base: Decimal) -> Decimal:

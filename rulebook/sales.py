@@ -172,12 +172,16 @@ def declining_exit_fee(rules: ClassRules, units: Decimal, day: date) -> Decimal:
     return money(units * rule.of_unit_price * rule.rate * days_left / all_days)
 
 
-def reverse(lot: Lot, pools: Pools, bought_at: Decimal, nav: Decimal, *, is_pir: bool) -> Sale:
-    """Sell what is left of one purchase, with no fee or tax, and undo its effect on the cost."""
-    units, key = lot.units_left, pool_key(lot.tax_date, is_pir)
+def reverse(
+    lots: Sequence[tuple[Lot, Decimal]], pools: Pools, nav: Decimal, *, is_pir: bool
+) -> Sale:
+    """Sell what is left of a purchase's lots, with no fee or tax, and undo what each one cost."""
+    for lot, cost in lots:
+        pools = take_from_pool(pools, pool_key(lot.tax_date, is_pir), lot.units_left, cost)
+    units = total(lot.units_left for lot, _cost in lots)
     return Sale(
         units=units,
         gross=money(units * nav),
-        reliefs=[Relief(lot, units, tax_cost=bought_at)],
-        pools_after=take_from_pool(pools, key, units, bought_at),
+        reliefs=[Relief(lot, lot.units_left, tax_cost=cost) for lot, cost in lots],
+        pools_after=pools,
     )

@@ -7,6 +7,7 @@ from rulebook import coupons, tax
 from rulebook.numbers import NO_UNITS, ZERO, total
 from rulebook.positions import NewLot
 from rulebook.purchases import Payment
+from rulebook.refusals import Code, Refusal
 from valuation.pricing import Pricing
 
 
@@ -42,6 +43,8 @@ def compensate(pricing: Pricing, order: Order) -> None:
     harmed = order.compensates
     assert harmed is not None
     if order.units:
+        if harmed.order and harmed.order.reversals.exclude(status=Order.Status.CANCELLED).exists():
+            raise Refusal(Code.NO_UNITS, "This payment has already been reversed")
         # They were paid for with the purchase, so they take its dates and add nothing to the cost.
         leg, day = (
             pricing.leg(order, Movement.Kind.ADDED_UNITS, order.holding),
@@ -55,17 +58,20 @@ def compensate(pricing: Pricing, order: Order) -> None:
         order.amount or ZERO,
         pricing.leg(order, Movement.Kind.COMPENSATION, order.holding),
     )
-    withheld, workings = _further_tax(harmed, amount), harmed.workings
+    earlier = Order.objects.filter(compensates=harmed, pk__lt=order.pk)
+    paid_before = total(each.amount or ZERO for each in earlier)
+    withheld, workings = _further_tax(harmed, paid_before, amount), harmed.workings
     pricing.booking.pay(leg, NO_UNITS, coupons.Payout(amount, withheld, ZERO, ZERO), workings)
 
 
-def _further_tax(sale: Movement, amount: Decimal) -> tax.Withholding:
+def _further_tax(sale: Movement, paid_before: Decimal, amount: Decimal) -> tax.Withholding:
     """What the sale would have paid with this much more, less what it did pay."""
     workings = sale.workings or {}
     if "gain" not in workings:
         return tax.NO_TAX
     taxable = total(relief.units for relief in sale.reliefs.all() if not relief.tax_free)
     gain, share = Decimal(workings["gain"]), Decimal(workings["government_share"])
+    gain += paid_before * taxable / sale.units
     before, after = (
         tax.withhold_on(each, sale.reference_date, share)
         for each in (gain, gain + amount * taxable / sale.units)

@@ -104,21 +104,18 @@ class Pricing:
         self.booking.buy(leg, payment, lots)
 
     def reverse(self, order: Order, purchases: Sequence[Movement]) -> None:
-        """`purchases` are the movements of the order that is reversed, with their holdings."""
-        priced = []
+        """`purchases` are the reversed order's movements and any units added to them since."""
+        left: dict[Holding, list[tuple[positions.Lot, Decimal]]] = {}
         for purchase in purchases:
-            holding = purchase.holding
-            leg = self.leg(order, Movement.Kind.REVERSAL, holding)
-            for lot in self.booking.lots(holding):
+            cost = ZERO if purchase.kind == Movement.Kind.ADDED_UNITS else purchase.nav
+            for lot in self.booking.lots(purchase.holding):
                 if lot.movement_id == purchase.pk:
-                    sale = sales.reverse(
-                        lot.as_record(), holding.pools, purchase.nav, leg.nav, is_pir=leg.is_pir
-                    )
-                    priced.append((leg, sale))
-        if not priced:
+                    left.setdefault(purchase.holding, []).append((lot.as_record(), cost))
+        if not left:
             raise Refusal(Code.NO_UNITS, "The units that this payment bought have all been sold")
-        for leg, sale in priced:
-            self.booking.sell(leg, sale)
+        for holding, lots in left.items():
+            leg = self.leg(order, Movement.Kind.REVERSAL, holding)
+            self.booking.sell(leg, sales.reverse(lots, holding.pools, leg.nav, is_pir=leg.is_pir))
 
     def leg(self, order: Order, kind: Movement.Kind, holding: Holding) -> Leg:
         class_id = holding.share_class_id

@@ -155,7 +155,9 @@ class _Step:
         elif order.kind == Order.Kind.COMPENSATION:
             payouts.compensate(self.pricing, order)
         elif order.kind == Order.Kind.REVERSAL:
-            purchases = list(Movement.objects.filter(order=order.reverses_id).order_by("pk"))
+            bought = Movement.objects.filter(order=order.reverses_id)
+            added = Movement.objects.filter(order__in=Order.objects.filter(compensates__in=bought))
+            purchases = [*bought.order_by("pk"), *added.order_by("pk")]
             for purchase in purchases:
                 purchase.holding = self.holdings[purchase.holding_id]
             self.pricing.reverse(order, purchases)

@@ -256,6 +256,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("inputs", models.JSONField(null=True)),
+                ("is_published", models.BooleanField(default=False)),
                 ("entered_at", models.DateTimeField(verbose_name="entered at")),
                 (
                     "entered_by",
@@ -681,9 +682,9 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="frozen",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition="WHEN (to_jsonb(OLD) - 'carried' <> to_jsonb(NEW) - 'carried')",
+                    condition="WHEN (to_jsonb(OLD) - 'carried' - 'cash_to_date' <> to_jsonb(NEW) - 'carried' - 'cash_to_date')",
                     func="RAISE EXCEPTION 'Cannot % %: its rows are kept as they are', TG_OP, TG_TABLE_NAME;",
-                    hash="34b51426b6f661bf53c5300449e161756379e4eb",
+                    hash="ac8a0f2f02d6f4ac2c559857d82a6a07e56283be",
                     operation="UPDATE",
                     pgid="pgtrigger_frozen_78244",
                     table="accounting_classsheet",

@@ -10,6 +10,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from accounting.books import was_computed
 from accounting.corrections import REMEDIES, correct_navs
 from accounting.models import Correction
 from accounting.notice import draft_notice
@@ -33,7 +34,7 @@ from desk.panels import (
     url_of,
 )
 from desk.scope import staff_member
-from funds.models import Fund, Nav
+from funds.models import Nav
 from funds.navs import NavEntry
 from rulebook.nav_errors import size_of_error
 
@@ -56,7 +57,7 @@ class CorrectNav(Action[Nav]):
     def is_available(self) -> bool:
         fund = self.record.share_class.fund
         is_closed = fund.final_through is not None and self.record.date <= fund.final_through
-        return is_closed and fund.nav_source != Fund.NavSource.COMPUTED
+        return is_closed and not was_computed(fund, self.record.date)
 
     def perform(self, form: CorrectionForm) -> Correction:
         nav, data = self.record, form.cleaned_data

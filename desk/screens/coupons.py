@@ -68,12 +68,13 @@ class Waive(Action[None]):
 class Withdraw(Action[Coupon]):
     slug, label, permission = "withdraw", _("Withdraw the coupon"), "funds.withdraw_coupon"
     explanation = _("This cannot be undone.")
+    done = _("It takes effect once a second person approves it.")
 
     def is_available(self) -> bool:
         return self.record.status == Coupon.Status.DECLARED
 
     def perform(self, form: DeskForm) -> None:
-        coupons.withdraw_coupon(self.record)
+        coupons.request_withdrawal(self.record, self.now, self.user)
 
 
 class RecordUnclaimed(Action[Order]):

@@ -93,7 +93,8 @@ class SourceForm(DeskForm):
 
 class ChangeSource(BooksAction):
     slug, label, permission = "source", _("Source of NAVs"), "accounting.open_books"
-    form_class, submit_label = SourceForm, _("Save")
+    form_class, submit_label = SourceForm, _("Ask for approval")
+    done = _("It takes effect once a second person approves it.")
     explanation = _(
         "A fund that goes back to imported NAVs needs new opening figures to be computed again."
     )
@@ -102,7 +103,7 @@ class ChangeSource(BooksAction):
         form.initial["source"] = self.record.nav_source
 
     def perform(self, form: SourceForm) -> None:
-        books.set_source(self.record, form.cleaned_data["source"])
+        books.request_source(self.record, form.cleaned_data["source"], self.now, self.user)
 
 
 class SuspensionForm(DeskForm):

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cached_property
+from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from accounting.books import Opening, open_books
+from accounting.books import Opening, PastMark, open_books
 from accounting.corrections import correct_navs
 from exchange.columns import Column, Day, Figure, PastDay, Text, share_class, stated
 from exchange.importing import Importer, Record
@@ -16,6 +17,10 @@ from funds.navs import NavEntry
 from rulebook.refusals import Code, Refusal
 
 Rows = list[tuple[Record, ShareClass]]
+
+
+def _dates(record: Record) -> dict[str, object]:
+    return stated(record.values, "date", "mark_date")
 
 
 class ByFund(Importer):
@@ -34,10 +39,7 @@ class ByFund(Importer):
             with self.checking(record):
                 named = self.class_named(record)
                 rows = self.gathered[named.fund]
-                if any(
-                    each == named and other.values["date"] == record.values["date"]
-                    for other, each in rows
-                ):
+                if any(each == named and _dates(other) == _dates(record) for other, each in rows):
                     raise Refusal(
                         Code.INVALID_INPUT, "This class and day appear twice", field="date"
                     )
@@ -50,6 +52,15 @@ class ByFund(Importer):
 
     def take_fund(self, fund: Fund, rows: Rows) -> None:
         raise NotImplementedError
+
+
+def _with_mark(opening: Opening, figures: dict[str, Any]) -> Opening:
+    """A class's further row gives one more mark, and nothing else that is new."""
+    mark = stated(figures, *(field.name for field in fields(PastMark)))
+    others = {name: value for name, value in figures.items() if name not in mark}
+    if not {"mark", "mark_date"} <= mark.keys() or replace(opening, **others) != opening:
+        raise Refusal(Code.INVALID_INPUT, "This class and day appear twice", field="date")
+    return replace(opening, other_marks=(*opening.other_marks, PastMark(**mark)))
 
 
 class OpeningFigures(ByFund):
@@ -73,8 +84,11 @@ class OpeningFigures(ByFund):
             raise Refusal(
                 Code.INVALID_DATE, "All the classes of a fund open on one day", field="date"
             )
-        names = [field.name for field in fields(Opening)]
-        openings = {each: Opening(**stated(record.values, *names)) for record, each in rows}
+        openings: dict[ShareClass, Opening] = {}
+        for record, each in rows:
+            figures = stated(record.values, *(field.name for field in fields(Opening)))
+            first = openings.get(each)
+            openings[each] = _with_mark(first, figures) if first else Opening(**figures)
         open_books(fund, day, openings, self.now, self.by)
         self.result.counts["new"] += len(rows)
 

@@ -3,15 +3,26 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from core import bulk
 from core.references import DuplicateReference
 from exchange import columns
 from exchange.columns import Column, Day, Figure, Instant, Text, Word, YesOrNo
 from exchange.importing import Importer, Record
 from exchange.kinds.accounts import Accounts
+from exchange.models import TakenRow
 from orders.instructions import Instruction, check_size_is_stated, instruction_from
 from orders.models import Holding, Order
 from orders.services import place_orders
 from rulebook.refusals import Refusal
+
+_NAMES = ("reference", "distributor", "account", "class")  # compared by what they stand for
+
+
+def agrees(record: Record, booked: object, *names: str) -> bool:
+    return all(
+        getattr(booked, name) == value
+        for name, value in columns.stated(record.values, *names).items()
+    )
 
 
 class Instructions(Importer):
@@ -49,23 +60,37 @@ class Instructions(Importer):
         """A reference that is already booked is passed over if it is the same instruction."""
         earlier = [each.earlier for each in outcomes if isinstance(each, DuplicateReference)]
         holdings = Holding.objects.in_bulk([getattr(each, "holding_id", None) for each in earlier])
+        taken = TakenRow.objects.filter(
+            kind=self.kind, record_id__in=[getattr(each, "pk", 0) for each in earlier]
+        )
+        digests, new = dict(taken.values_list("record_id", "digest")), {}
         for (record, instruction), outcome in zip(rows, outcomes, strict=True):
+            digest = record.digest(ignoring=_NAMES)
             if not isinstance(outcome, Refusal):
                 is_held = outcome.status == Order.Status.HELD
                 self.result.counts["waiting" if is_held else "new"] += 1
+                digests[outcome.pk] = new[outcome.pk] = digest
                 continue
             booked: Any = getattr(outcome, "earlier", None)
             holding = (instruction.account_id, instruction.share_class_id)
             if (
                 booked
                 and holdings[booked.holding_id].key == holding
-                and self.is_same(record, booked)
+                and (
+                    digests[booked.pk] == digest
+                    if booked.pk in digests
+                    else self.is_same(record, booked)
+                )
             ):
                 self.result.counts["known"] += 1
             else:
                 self.refuse(record, outcome)
+        bulk.insert(
+            [TakenRow(kind=self.kind, record_id=id_, digest=digest) for id_, digest in new.items()]
+        )
 
     def is_same(self, record: Record, booked: Any) -> bool:
+        """As one that came by another way than a file."""
         raise NotImplementedError
 
 
@@ -100,6 +125,7 @@ class Orders(Instructions):
             )
         return (
             is_alike
+            and agrees(record, booked, "received_at", "value_date", "payment_received_date")
             and booked.discount == values.get("discount", 0)
             and all(
                 getattr(booked, name) == values.get(name) for name in ("kind", "amount", "units")

@@ -7,7 +7,7 @@ from exchange import columns
 from exchange.columns import Column, Count, Day, Figure, Text, YesOrNo
 from exchange.importing import Record
 from exchange.kinds.accounts import Accounts
-from exchange.kinds.orders import Instructions
+from exchange.kinds.orders import Instructions, agrees
 from orders.models import Order
 from plans.opening import open_plans
 from plans.requests import request_from
@@ -37,5 +37,6 @@ class Plans(Instructions):
         self.count(rows, open_plans(requests, self.now, self.by, from_file=True))
 
     def is_same(self, record: Record, booked: Any) -> bool:
-        """Its terms may have been changed since, so only its type is compared."""
-        return bool(getattr(booked, "type_key", None) == record.values["type"].lower())
+        return booked.type_key == record.values["type"].lower() and agrees(
+            record, booked, "received_at", "amount", "units", "every_months", "threshold"
+        )

@@ -82,6 +82,25 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.CreateModel(
+            name="TakenRow",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("kind", models.CharField(max_length=30)),
+                ("record_id", models.BigIntegerField()),
+                ("digest", models.CharField(max_length=64)),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("kind", "record_id"), name="taken_once")
+                ],
+            },
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="importjob",
             trigger=pgtrigger.compiler.Trigger(

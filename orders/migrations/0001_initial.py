@@ -1025,6 +1025,14 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="order",
             index=models.Index(
+                condition=models.Q(("compensates__isnull", False)),
+                fields=["compensates"],
+                name="order_compensates",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="order",
+            index=models.Index(
                 condition=models.Q(("sale_booked", False), ("status", "pending")),
                 fields=["fund", "reference_date"],
                 name="order_due",
@@ -1077,14 +1085,6 @@ class Migration(migrations.Migration):
                 condition=models.Q(("coupon__isnull", False)),
                 fields=("coupon", "holding"),
                 name="coupon_paid_once",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="order",
-            constraint=models.UniqueConstraint(
-                condition=models.Q(("compensates__isnull", False)),
-                fields=("compensates",),
-                name="compensated_once",
             ),
         ),
         migrations.AddConstraint(

@@ -144,6 +144,11 @@ class Order(models.Model):
         ordering = ("-id",)
         indexes = (
             models.Index(
+                fields=["compensates"],
+                condition=Q(compensates__isnull=False),
+                name="order_compensates",
+            ),
+            models.Index(
                 fields=["fund", "reference_date"],
                 condition=Q(status="pending", sale_booked=False),
                 name="order_due",
@@ -175,11 +180,6 @@ class Order(models.Model):
                 fields=["coupon", "holding"],
                 condition=Q(coupon__isnull=False),
                 name="coupon_paid_once",
-            ),
-            models.UniqueConstraint(
-                fields=["compensates"],
-                condition=Q(compensates__isnull=False),
-                name="compensated_once",
             ),
             models.UniqueConstraint(
                 fields=["request_key"], condition=~Q(request_key=""), name="order_entered_once"

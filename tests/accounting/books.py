@@ -25,7 +25,8 @@ def open_fund(office, on, classes, source=Fund.NavSource.COMPUTED, **figures):
             tax_cost=decimal(nav),
             **dates,
         )
-        carrier.carry(lot, day(on))
+        if units:
+            carrier.carry(lot, day(on))
         openings[office.cls(key)] = books.Opening(nav=decimal(nav), **figures)
     carrier.save()
     books.open_books(fund, day(on), openings, office.now, office.maker)

@@ -4,12 +4,14 @@ import pytest
 from django.db.models import Sum
 
 from accounting import corrections, restating
+from accounting.books import set_source
 from accounting.models import Accrual, Correction
 from accounting.notice import draft_notice
 from funds.models import Company, Nav
 from funds.navs import NavEntry
 from letters.models import Letter
 from orders.models import Order
+from orders.reversals import reverse_unpaid
 from orders.services import cancel_order
 from orders.verification import verify_register
 from rulebook.vocabulary import Service
@@ -104,13 +106,80 @@ def test_within_a_thousandth_part_only_the_value_changes(office, dealers):
     assert correct(office, day5="10.011").effects.count() == 3  # measured from what was dealt at
 
 
-def test_one_days_dealing_is_made_good_once(office, dealers):
+def test_a_second_error_on_one_day_is_net_of_the_first(office, dealers):
+    def remedies(correction):
+        return [
+            [getattr(each, name) for name in corrections.REMEDIES]
+            for each in correction.effects.all()
+        ]
+
     correct(office, day4="10.000")
     with refused("wrong_status", "already waiting"):
         correct(office, day4="10.000")
     office.approve()
-    with refused("wrong_status", "made good once"):
-        correct(office, day4="9.900")
+    assert remedies(correct(office, day4="9.900")) == [[0, 0, 50, 0], [D("10.303"), 0, 0, 0]]
+    office.approve()
+    # Right after all: the company takes back its 150, and pays for 30.303 units given away.
+    assert remedies(correct(office, day4="10.200")) == [[0, 0, -150, 0], [0, 0, D("309.09"), 0]]
+
+
+@pytest.mark.parametrize("steps", ["reverse correct", "correct reverse", "correct close reverse"])
+def test_a_payment_that_bounced_leaves_no_units_behind(office, dealers, steps):
+    for step in steps.split():
+        if step == "reverse":
+            paid = Order.objects.get(holding__account=dealers["short"], kind="subscription")
+            reverse_unpaid(paid, office.now, office.now)
+        elif step == "correct":
+            correct(office, day4="10.000")
+            office.approve()
+        else:
+            office.close("2025-03-06", {FREE: "10.2"})
+            office.at("2025-03-07")
+    office.close(str(office.today), {FREE: "10.2"})
+    assert office.holding(dealers["short"], FREE).units == 0
+    assert verify_register() == []
+
+
+@pytest.mark.parametrize("error", [0, 50_000, -50_000])
+def test_later_days_and_their_investors_are_restored_too(office, error):
+    """The portfolio is flat, so the NAVs must be those of the case with no error."""
+    owner = open_fund(office, "2025-03-03", {FREE: (100_000, 10)}, mark=D(20))
+    buyer(office.at("2025-03-04"), 525_000)
+    sale = office.redeem(owner, FREE, units=10_000)
+    office.approve()
+    compute(office, FREE, "2025-03-04", 1_000_000 + error)
+    cash = 1_525_000 - sale.movements.get().gross
+    later = buyer(office.at("2025-03-05"), 100_000)
+    office.approve()
+    compute(office, FREE, "2025-03-05", cash)
+    fund = office.at("2025-03-06").fund(FREE)
+    corrections.recalculate(fund, {day("2025-03-04"): D(error)}, "Errore", office.now, office.maker)
+    office.approve()
+    for on in "67":
+        compute(office, FREE, f"2025-03-0{on}", cash + 100_000, settled_through=day("2025-03-05"))
+    assert [nav(office, FREE, f"2025-03-0{on}") for on in "4567"] == [
+        "9.999",
+        "9.999",
+        "9.998",
+        "9.998",
+    ]
+    assert office.holding(later, FREE).units >= D("10001.000")
+    assert verify_register() == []
+
+
+def test_a_day_is_corrected_by_the_source_that_it_had(office):
+    open_fund(office, "2025-03-03", {FREE: (100_000, 10)}, source="checked", mark=D(20))
+    office.close("2025-03-04", {FREE: 10})
+    compute(office, FREE, "2025-03-04", 980_000)
+    set_source(office.fund(FREE), "computed")
+    compute(office, FREE, "2025-03-05", 1_000_000)
+    with refused("wrong_status", "recalculate it instead"):
+        correct(office, day5="9.900")
+    fund = office.fund(FREE)
+    corrections.recalculate(fund, {day("2025-03-04"): D(0)}, "Nulla", office.now, office.maker)
+    office.approve()
+    assert nav(office, FREE, "2025-03-04") == "10.000"
+    assert correct(office, day4="9.900").navs.get().correct == D("9.9")
 
 
 def test_recalculating_a_computed_fund_gives_back_the_fee_and_the_mark(office):

@@ -3,6 +3,8 @@ from decimal import Decimal as D
 import pytest
 
 from accounting.models import Accrual, Correction, NavSheet, Portfolio
+from core import approvals
+from core.models import Approval, Role
 from desk.panels import list_url, url_of
 from funds.models import Coupon, Fund, Nav
 from orders.models import Order
@@ -79,6 +81,10 @@ def test_fees_are_recorded_as_paid_and_a_suspension_shows_at_home(office, fund, 
     submit(browser, url_of(fund, "suspend"), what="calculation", reason="Blackout")
     assert "Calculation is suspended: Blackout" in browser.get("/admin/").content.decode()
     submit(browser, url_of(fund, "source"), source="checked")
+    assert fresh(fund).nav_source == Fund.NavSource.COMPUTED
+    approvals.approve(
+        Approval.objects.get(kind="source"), office.user("second", Role.SUPERVISOR), office.now
+    )
     assert fresh(fund).nav_source == Fund.NavSource.CHECKED
 
 

@@ -166,3 +166,14 @@ def test_a_column_of_notes_and_control_characters_are_left_out(office):
         office, "orders", f"Note,{HEADER}urgente,A\x071,subscription,INVENTED-1,{MEGA},5000"
     )
     assert (result.problems, Order.objects.get().external_reference) == ([], "A1")
+
+
+@pytest.mark.parametrize(
+    ("kind", "old", "new"), [("plans", ",120,", ",60,"), ("plans", "150.00", "200.00")]
+)
+def test_a_known_reference_with_any_other_term_is_an_error(office, kind, old, new):
+    ready_for_samples(office, kind)
+    imported(office, kind, sample(kind))
+    assert errors(imported(office, kind, sample(kind).replace("150.00", "150"))) == []
+    changed = imported(office, kind, sample(kind).replace(old, new))
+    assert [(line, code) for line, _column, code in errors(changed)] == [(2, "duplicate_reference")]

@@ -1,0 +1,83 @@
+"""What is owed for dealing at a wrong NAV, and what of it the register does not show yet."""
+
+from collections import defaultdict
+from dataclasses import asdict
+from datetime import date
+
+from django.db.models import QuerySet, Sum
+
+from accounting.models import Correction, Effect
+from funds.catalogue import Catalogue
+from funds.models import Fund
+from funds.navs import NavEntry
+from orders.models import Movement, Order
+from orders.models.register import CANCELLING_KINDS
+from rulebook import nav_errors
+from rulebook.nav_errors import Remedy
+from rulebook.numbers import ZERO
+from rulebook.schema.pricing import Errors
+
+_PURCHASES = (Movement.Kind.SUBSCRIPTION, Movement.Kind.SWITCH_IN, Movement.Kind.REINVESTMENT)
+
+
+def rule_for(fund: Fund, day: date, catalogue: Catalogue) -> Errors:
+    return catalogue.version(fund.company_id, day).book.required_pricing.errors
+
+
+def remedy_of(effect: Effect) -> Remedy:
+    return Remedy(
+        effect.units_to_investor, effect.cash_to_investor, effect.cash_to_fund, effect.left_out
+    )
+
+
+def effects_of(fund: Fund, entry: NavEntry, catalogue: Catalogue) -> list[Effect]:
+    """Of the day's dealing at this correct NAV, net of what earlier corrections gave."""
+    rule = rule_for(fund, entry.date, catalogue)
+    smallest = rule.smallest_payment
+    smallest = fund.company.compensation_threshold if smallest is None else smallest
+    dealt = Movement.objects.filter(
+        share_class=entry.share_class,
+        reference_date=entry.date,
+        kind__in=[*_PURCHASES, *CANCELLING_KINDS],
+    )
+    given: dict[int, Remedy] = defaultdict(Remedy)
+    for effect in Effect.objects.filter(
+        correction__status=Correction.Status.APPROVED, movement__in=dealt
+    ):
+        given[effect.movement_id] += remedy_of(effect)
+    reversals = Order.objects.filter(reverses__in=dealt.values("order")).exclude(
+        status=Order.Status.CANCELLED
+    )
+    unpaid = set(reversals.values_list("reverses", flat=True))
+    effects = []
+    for movement in dealt.order_by("pk"):
+        earlier = given[movement.pk]
+        if not (earlier or nav_errors.matters(rule, movement.nav, entry.value)):
+            continue
+        if movement.is_purchase:
+            units = movement.units + earlier.units_to_investor
+            remedy = nav_errors.for_purchase(movement.net, units, entry.value)
+        else:
+            least = smallest if movement.kind == Movement.Kind.REDEMPTION else ZERO
+            gross = movement.gross + earlier.cash_to_investor
+            remedy = nav_errors.for_sale(gross, movement.units, entry.value, least)
+        remedy += Remedy(cash_to_fund=-earlier.cash_to_fund, left_out=-earlier.left_out)
+        # A bounced payment's units, and what they sold for, are the company's own.
+        if movement.kind == Movement.Kind.REVERSAL or movement.order_id in unpaid:
+            remedy = Remedy(cash_to_fund=remedy.cash_to_fund)
+        if remedy:
+            effects.append(Effect(movement=movement, correct=entry.value, **asdict(remedy)))
+    return effects
+
+
+def still_to_deal(fund: Fund, day: date) -> dict[int, Remedy]:
+    """By class. It has been the investors' since they dealt, so the day's NAV counts it."""
+    effects: QuerySet[Effect] = Effect.objects.filter(
+        correction__fund=fund, movement__reference_date__lt=day, order__reference_date__gte=day
+    ).exclude(order__status=Order.Status.REJECTED)
+    sums = (
+        effects.order_by()
+        .values_list("movement__share_class")
+        .annotate(Sum("units_to_investor"), Sum("cash_to_investor"))
+    )
+    return {class_id: Remedy(units, cash) for class_id, units, cash in sums}
