@@ -18,8 +18,10 @@ from core.models import Approval, User
 from funds.catalogue import Catalogue
 from funds.models import Fund, Nav
 from funds.navs import NavEntry, check_value, published_navs
-from orders.compensating import compensation_for
 from orders.intake import Intake
+from orders.models import Movement, Order
+from orders.models.register import CANCELLING_KINDS
+from orders.unasked import unasked_order
 from rulebook import nav_errors
 from rulebook.calendar import ONE_DAY, rome_date
 from rulebook.numbers import total
@@ -158,8 +160,13 @@ def _make_good(fund: Fund, effects: Sequence[Effect], now: datetime) -> None:
     harmed = [each for each in effects if each.units_to_investor or each.cash_to_investor]
     intake = Intake(fund.company_id, {each.movement.holding.account_id for each in harmed}, now)
     for each in harmed:
-        each.order = compensation_for(
-            intake, each.movement, each.units_to_investor, each.cash_to_investor
+        each.order = unasked_order(
+            intake,
+            Order.Kind.COMPENSATION,
+            each.movement.holding_id,
+            compensates=each.movement,
+            units=each.units_to_investor or None,
+            amount=each.cash_to_investor or None,
         )
     intake.save()
     bulk.update(harmed, "order")

@@ -19,6 +19,7 @@ class Scope(IntEnum):
     DEMO = 4
     EVENT_FEED = 5
     IMPORT_JOB = 6
+    PAYMENTS = 7  # taken before any other, by whatever touches files, payouts or bank entries
 
 
 def lock(scope: Scope, ids: Iterable[int] = (0,), *, shared: bool = False) -> None:

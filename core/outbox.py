@@ -22,17 +22,22 @@ class Topic(StrEnum):
     CONFIRMATION_DUE = "confirmation_due"  # an order
     PLAN_SUMMARY_DUE = "plan_summary_due"  # a plan, and the half-year's last day
     PLAN_NOTICE_DUE = "plan_notice_due"  # a plan's entry that fell short
+    PAYOUT_DUE = "payout_due"  # an executed order that may owe its investor cash
     PLAN_ORDER_FAILED = "plan_order_failed"  # an order, rejected, cancelled or unpaid
 
 
 LETTER_TOPICS = (Topic.CONFIRMATION_DUE, Topic.PLAN_SUMMARY_DUE, Topic.PLAN_NOTICE_DUE)
+_READERS = dict.fromkeys(LETTER_TOPICS, "letters.issue_letters") | {
+    Topic.PLAN_ORDER_FAILED: "plans.run_due_plans",
+    Topic.PAYOUT_DUE: "payments.raise_payouts",
+}
 
 
 def publish(topic: Topic, subject_ids: Iterable[int], detail: str = "") -> None:
     entries = [OutboxEntry(topic=topic, subject_id=id_, detail=detail) for id_ in subject_ids]
     bulk.insert(entries)
     if entries:
-        wake("letters.issue_letters" if topic in LETTER_TOPICS else "plans.run_due_plans")
+        wake(_READERS[topic])
 
 
 def wake(task: str, *arguments: int) -> None:

@@ -37,6 +37,7 @@ class Action(Generic[Record]):
     form_class: ClassVar[type[ScopedForm]] = DeskForm
     has_preview: ClassVar[bool] = False
     is_primary: ClassVar[bool] = False
+    is_for_every_company: ClassVar[bool] = False  # so not for staff who are limited to one
 
     def __init__(self, request: HttpRequest, record: Record) -> None:
         self.request, self.record = request, record
@@ -44,7 +45,8 @@ class Action(Generic[Record]):
         self.today = timezone.localdate(self.now)
 
     def is_permitted(self) -> bool:
-        return self.user.has_perm(self.permission)
+        is_beyond_them = self.is_for_every_company and self.user.company_key
+        return self.user.has_perm(self.permission) and not is_beyond_them
 
     def is_available(self) -> bool:
         """Whether to show the button. The service has the last word."""

@@ -16,9 +16,12 @@ from desk.scope import staff_member
 from exchange.exports import EXPORTS, FORMATS
 from exchange.kinds import IMPORTERS
 from exchange.models import ImportJob
+from payments.models import BankEntry, Mandate
 
 KINDS: dict[type[Model], str] = {export.model: kind for kind, export in EXPORTS.items()}
 _ONLY_IMPORTED: dict[type[Model], str] = {
+    BankEntry: "bank-statement",
+    Mandate: "mandates",
     Portfolio: "portfolio",
     NavSheet: "opening-figures",
     Correction: "nav-corrections",

@@ -15,7 +15,9 @@ from funds import models as funds
 from investors.models import Account, Distributor, Investor
 from letters.models import Letter
 from orders.models import Holding, Movement, Order
+from payments import models as money
 from plans.models import Plan
+from taxes.models import StampDutyRun
 
 
 def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
@@ -50,10 +52,20 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         (funds.Coupon, "redeem"),
         (Correction, "rule"),
     )
+    payments = lists(
+        (money.BankEntry, "compare_arrows"),
+        (money.Payout, "outbox"),
+        (money.Batch, "description"),
+        (money.Mandate, "signature"),
+        (money.ExchangeRate, "currency_exchange"),
+        (StampDutyRun, "approval_delegation"),
+    )
     reports = [
         page(_("The day's dealing"), "summarize", reverse("admin:report_dealing")),
         page(_("Register at a date"), "menu_book", reverse("admin:report_register")),
         page(_("Fees"), "payments", reverse("admin:report_fees")),
+        page(_("Cash proof"), "fact_check", reverse("admin:report_cash")),
+        page(_("Tax to pay over"), "account_balance", reverse("admin:report_tax")),
     ]
     products = lists(
         (funds.Fund, "account_balance"),
@@ -65,6 +77,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         (funds.Company, "domain"),
         (funds.RulebookVersion, "gavel"),
         (Distributor, "storefront"),
+        (money.BankAccount, "account_balance_wallet"),
         (ApiKey, "key"),
         (funds.Closure, "event_busy"),
         (funds.LegalRate, "balance"),
@@ -74,6 +87,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     return [
         {"items": desk},
         {"title": _("Register"), "items": register},
+        {"title": _("Money"), "items": payments},
         {"title": _("Fund accounting"), "items": accounting},
         {"title": _("Reports"), "items": reports},
         {"title": _("Products"), "items": products},

@@ -25,6 +25,10 @@ _TONES: dict[Tone, set[str]] = {
         "final",
         "imported",
         "entitled",
+        "paid",
+        "settled",
+        "matched",
+        "released",
         "claimed",
     },
     "busy": {
@@ -37,6 +41,8 @@ _TONES: dict[Tone, set[str]] = {
         "checking",
         "importing",
         "declared",
+        "due",
+        "batched",
     },
     "warning": {
         "awaiting_payment",
@@ -46,8 +52,9 @@ _TONES: dict[Tone, set[str]] = {
         "waiting",
         "checked",
         "unclaimed",
+        "to_match",
     },
-    "bad": {"rejected", "failed", "refused"},
+    "bad": {"rejected", "failed", "refused", "returned"},
 }
 
 

@@ -25,6 +25,8 @@ _BOOKS = {
     "plans": ["plan"],
     "letters": ["letter"],
     "accounting": ["portfolio", "navsheet", "accrual", "correction"],
+    "payments": ["bankaccount", "mandate", "payout", "batch", "bankentry", "exchangerate"],
+    "taxes": ["stampdutyrun"],
     "exchange": ["importjob"],
 }
 _READER = {f"{app}.view_{model}" for app, models in _BOOKS.items() for model in models}
@@ -46,6 +48,11 @@ _OPERATOR = _READER | {
     "letters.deliver_letter",
     "exchange.add_importjob",
     "funds.add_coupon",
+    "payments.add_mandate",
+    "payments.add_batch",
+    "payments.add_exchangerate",
+    "payments.match_bankentry",
+    "taxes.add_stampdutyrun",
     "accounting.add_portfolio",
     "accounting.add_navsheet",
     "accounting.add_accrual",
@@ -56,6 +63,7 @@ _SET_UP = {
     "funds.add_rulebookversion",
     "funds.add_closure",
     "funds.add_legalrate",
+    "payments.add_bankaccount",
     "investors.add_distributor",
     "investors.change_distributor",
     "api.view_apikey",

@@ -15,7 +15,9 @@ from investors.models import Account, Distributor, Investor
 from investors.visibility import accounts_of, distributors_of, investors_of
 from letters.models import Letter
 from orders.models import Holding, Movement, Order, PirEntry
+from payments import models as money
 from plans.models import Plan
+from taxes.models import StampDutyRun
 
 Record = TypeVar("Record", bound=Model)
 
@@ -49,6 +51,11 @@ _OF_COMPANY: dict[type[Model], Callable[[str], Q]] = {
     funds.GovernmentBondShare: _by("fund__company__key"),
     funds.Coupon: _by("share_class__fund__company__key"),
     **dict.fromkeys((Portfolio, NavSheet, Accrual, Correction), _by("fund__company__key")),
+    **dict.fromkeys(
+        (money.BankAccount, money.Mandate, money.Payout, StampDutyRun), _by("company__key")
+    ),
+    **dict.fromkeys((money.Batch, money.BankEntry), _by("bank_account__company__key")),
+    money.ExchangeRate: lambda key: Q(),
     funds.LegalRate: lambda key: Q(),
     funds.Closure: lambda key: Q(),  # the calendar is everybody's
 }

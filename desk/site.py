@@ -13,11 +13,13 @@ from core.models import Installation
 from desk.screens import (
     accounts,
     approvals,
+    bank,
     calendar,
     classes,
     corrections,
     coupons,
     distributors,
+    entries,
     funds,
     home,
     imports,
@@ -26,6 +28,7 @@ from desk.screens import (
     letters,
     navs,
     orders,
+    payouts,
     plans,
     portfolios,
     register,
@@ -35,6 +38,7 @@ from desk.screens import (
     second_factor,
     sheets,
     staff,
+    taxes,
 )
 
 Page = Callable[[HttpRequest], dict[str, Any] | HttpResponse]
@@ -46,6 +50,8 @@ PAGES: dict[str, tuple[str, Page]] = {
     "report_dealing": ("reports/dealing/", reports.dealing),
     "report_register": ("reports/register/", reports.register),
     "report_fees": ("reports/fees/", reports.fees),
+    "report_cash": ("reports/cash/", reports.cash),
+    "report_tax": ("reports/tax/", reports.tax),
 }
 _DJANGOS_OWN = {
     "login",
@@ -92,10 +98,12 @@ _ADMINS: list[tuple[type[Model], Any]] = [
     for screen in (
         accounts,
         approvals,
+        bank,
         classes,
         corrections,
         coupons,
         distributors,
+        entries,
         funds,
         imports,
         investors,
@@ -103,12 +111,14 @@ _ADMINS: list[tuple[type[Model], Any]] = [
         letters,
         navs,
         orders,
+        payouts,
         plans,
         portfolios,
         register,
         rulebooks,
         sheets,
         staff,
+        taxes,
     )
     for pair in screen.ADMINS.items()
 ]

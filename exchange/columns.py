@@ -46,12 +46,12 @@ class Text(Reader):
 class Identifier(Text):
     """A spreadsheet drops the leading zeros of `digits` digits, so they are put back."""
 
-    def __init__(self, digits: int = 0) -> None:
-        super().__init__(60)
+    def __init__(self, digits: int = 0, longest: int = 60) -> None:
+        super().__init__(longest)
         self.digits = digits
 
     def read(self, cell: Cell, mark: Mark | None) -> str:
-        text = compact(super().read(cell, mark))
+        text = super().read(compact(cell) if isinstance(cell, str) else cell, mark)
         return text.zfill(self.digits) if isinstance(cell, Decimal) else text
 
 

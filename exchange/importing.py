@@ -64,6 +64,7 @@ class Result:
     problems: list[Problem] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)  # "new", "known" and "waiting"
     ignored_columns: list[str] = field(default_factory=list)
+    warnings: dict[str, Refusal] = field(default_factory=dict)  # that only a dry run lets pass
 
 
 class Importer(Resource):  # type: ignore[misc]
@@ -84,11 +85,15 @@ class Importer(Resource):  # type: ignore[misc]
     def __init__(self, by: User | None, now: datetime) -> None:
         super().__init__()
         self.by, self.now, self.today = by, now, rome_date(now)
-        self.result = Result()
+        self.result, self.dry_run = Result(), False
         self.columns: dict[str, Column] = {each.column_name: each for each in self.fields.values()}
 
     def required_columns(self) -> list[str]:
         return [name for name, column in self.columns.items() if column.required]
+
+    def open(self, file: IO[bytes]) -> Table:
+        names = {name: column.other_names for name, column in self.columns.items()}
+        return open_table(file, names, self.required_columns())
 
     def turn_of(self, row: Row) -> int:
         """Rows of an earlier turn are booked first, wherever they stand in the file."""
@@ -151,7 +156,7 @@ def run_import(
     on_record: Callable[[Record], object] = id,
     on_progress: Callable[[int], object] = id,
 ) -> Result:
-    result = importer.result
+    result, importer.dry_run = importer.result, dry_run
     try:
         table = _open(importer, file)
         result.rows, shown = _survey(importer, table)
@@ -179,9 +184,7 @@ def run_import(
 
 
 def _open(importer: Importer, file: IO[bytes]) -> Table:
-    columns = importer.columns
-    names = {name: column.other_names for name, column in columns.items()}
-    table = open_table(file, names, importer.required_columns())
+    table = importer.open(file)
     importer.result.ignored_columns = table.unknown_columns
     if table.unknown_columns and not importer.ignores_other_columns:
         raise Refusal(

@@ -136,6 +136,7 @@ def _save(job: ImportJob, result: Result, preview: list[dict[str, Any]]) -> None
         "counts": result.counts,
         "ignored_columns": result.ignored_columns,
         "preview": preview,
+        "warnings": [wording.pack(each) for each in result.warnings.values()],
         "problems": [
             [each.line, each.column, wording.pack(each.refusal)] for each in result.problems
         ],

@@ -49,6 +49,11 @@ class Addressed(models.Model):
         return [line.strip() for line in lines if line.strip()]
 
 
+def address_of(party: Addressed) -> dict[str, str]:
+    names = ("street", "building_number", "postcode", "town", "province", "country")
+    return {name: getattr(party, name) for name in names}
+
+
 class Distributor(Addressed):
     class Arrangement(models.TextChoices):
         PLACEMENT = "placement", _("Places orders in the client's name")
@@ -59,6 +64,9 @@ class Distributor(Addressed):
     name = models.CharField(_("name"), max_length=140)
     arrangement = models.CharField(
         _("arrangement"), max_length=10, choices=Arrangement, default=Arrangement.PLACEMENT
+    )
+    collects_stamp_duty = models.BooleanField(
+        _("holds the relationship, and collects its stamp duty"), default=False
     )
     classes: "models.ManyToManyField[ShareClass, Agreement]" = models.ManyToManyField(
         ShareClass,
@@ -150,6 +158,12 @@ class Investor(Addressed):
     group_staff = models.BooleanField(_("works for the company's group"), default=False)
     tax_status = models.CharField(
         _("tax status"), max_length=10, choices=TaxStatus, default=TaxStatus.WITHHELD
+    )
+    pir_certified_date = models.DateField(
+        _("PIR self-certification signed on"),
+        null=True,
+        blank=True,
+        help_text=_("That they are resident, and have no other PIR of the kind."),
     )
     barred = models.BooleanField(_("barred from the funds"), default=False)
     document_kind = models.CharField(

@@ -28,6 +28,7 @@ SUBJECTS: dict[str, str] = {
     Order.Kind.REDEMPTION: "Conferma di rimborso",
     Order.Kind.SWITCH: "Conferma di passaggio (switch)",
     Order.Kind.REVERSAL: "Storno di una sottoscrizione",
+    Order.Kind.STAMP_DUTY: "Addebito dell’imposta di bollo",
 }
 OPENINGS: dict[str, str] = {
     Order.Kind.SUBSCRIPTION: "Le confermiamo l’avvenuto investimento, come da dettaglio.",
@@ -36,6 +37,8 @@ OPENINGS: dict[str, str] = {
     " investito nella classe di destinazione.",
     Order.Kind.REVERSAL: "La informiamo che la sottoscrizione indicata è stata stornata. Le quote"
     " assegnate sono state liquidate e il ricavato resta alla Società.",
+    Order.Kind.STAMP_DUTY: "Per pagare l’imposta di bollo annuale abbiamo annullato le quote indicate."
+    " L’importo netto è l’imposta, che versiamo all’Erario.",
 }
 MOVEMENTS: dict[str, str] = {
     Movement.Kind.SUBSCRIPTION: "Sottoscrizione",
@@ -48,6 +51,7 @@ MOVEMENTS: dict[str, str] = {
     Movement.Kind.REINVESTMENT: "Reinvestimento",
     Movement.Kind.COMPENSATION: "Reintegro",
     Movement.Kind.ADDED_UNITS: "Reintegro in quote",
+    Movement.Kind.STAMP_DUTY: "Imposta di bollo",
 }
 MEANS: dict[str, str] = {
     PaymentMeans.TRANSFER: "Bonifico bancario",
@@ -66,8 +70,9 @@ def confirmation(order: Order, plan: Plan | None, catalogue: Catalogue) -> Body:
     body = Body(SUBJECTS[order.kind], OPENINGS[order.kind], [("Operazione", order.reference)])
     if plan:
         body.references.append(("Piano", f"{plan.name}, n. {plan.reference}"))
+    request = list(_request(order, plan))
     body.blocks = [
-        Block("La richiesta", details=list(_request(order, plan))),
+        *([Block("La richiesta", details=request)] if request else []),
         *(_movement(movement, order, catalogue) for movement in movements),
     ]
     body.notes = list(_notes(order, plan, movements))
@@ -80,7 +85,7 @@ def _request(order: Order, plan: Plan | None) -> Iterator[Row]:
     elif order.reverses:
         yield "Sottoscrizione stornata", order.reverses.reference
         yield "Notizia ricevuta il", date_and_time(order.received_at)
-    else:
+    elif order.is_the_investors:
         yield "Domanda ricevuta il", date_and_time(order.received_at)
     if order.kind == Order.Kind.SUBSCRIPTION:
         yield "Mezzo di pagamento", MEANS[order.payment_means]

@@ -1,6 +1,6 @@
 """What a letter holds, as plain data for `letter.typ`. Letters are always in Italian."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -9,7 +9,7 @@ from django.utils import formats, timezone, translation
 
 from core import wording
 from funds.models import ShareClass
-from investors.models import Account
+from investors.models import Account, Addressed
 from rulebook.schema.book import Rulebook
 
 Row = tuple[str, str]
@@ -67,8 +67,8 @@ def class_block(share_class: ShareClass, what: str = "") -> Block:
 
 
 def page(body: Body, account: Account, book: Rulebook, day: date, is_demo: bool) -> dict[str, Any]:
-    """The body, with its letterhead and address. Only JSON's own types are left in it."""
-    recipient, holder = account.correspondent_on(day), account.holder
+    """A letter about an account."""
+    holder = account.holder
     holders = ", ".join(map(str, [holder, *account.joint_holders.all()]))
     references = [
         ("Posizione", account.reference),
@@ -76,12 +76,20 @@ def page(body: Body, account: Account, book: Rulebook, day: date, is_demo: bool)
         *([("Collocatore", account.distributor.name)] if account.distributor else []),
         *body.references,
     ]
+    return page_for(
+        replace(body, references=references), account.correspondent_on(day), book, day, is_demo
+    )
+
+
+def page_for(
+    body: Body, recipient: Addressed, book: Rulebook, day: date, is_demo: bool
+) -> dict[str, Any]:
+    """The body, with its letterhead and address. Only JSON's own types are left in it."""
     with translation.override("it"):
         written_date = formats.date_format(day, "j F Y").lower()
     return asdict(body) | {
         "company": book.company.model_dump(),
         "recipient": [str(recipient), *recipient.address_lines],
-        "references": references,
         "date": written_date,
         "is_demo": is_demo,
     }

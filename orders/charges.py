@@ -1,7 +1,15 @@
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
+from django.db import transaction
+
+from orders.intake import Intake, company_of_class
 from orders.models import Charge, Holding
+from rulebook.calendar import rome_date
+from rulebook.numbers import CENT, is_positive_figure
+from rulebook.refusals import Code, Refusal
+
+LARGEST_COST = Decimal(1000)  # a guard against slips: a charge cannot be taken back
 
 
 def add_charge(
@@ -12,3 +20,27 @@ def add_charge(
         holding.charges.create(kind=kind, amount=amount, raised_date=day, article=article)
         holding.charges_due += amount
         holding.save(update_fields=["charges_due"])
+
+
+@transaction.atomic
+def charge_cost(holding: Holding, kind: Charge.Kind, amount: Decimal, now: datetime) -> None:
+    """An actual cost that the regulation passes to the investor."""
+    intake, today = (
+        Intake(company_of_class(holding.share_class_id), [holding.account_id], now),
+        rome_date(now),
+    )
+    rule = intake.catalogue.version(intake.company_id, today).book.payments.costs
+    if rule is None or kind not in rule.passed_on:
+        raise Refusal(
+            Code.SERVICE_NOT_OFFERED,
+            "The regulation does not pass this cost to the investor",
+            field="kind",
+        )
+    if not is_positive_figure(amount, CENT) or amount > LARGEST_COST:
+        raise Refusal(
+            Code.INVALID_AMOUNT,
+            "A cost is above zero, and at most {most} euro",
+            field="amount",
+            most=LARGEST_COST,
+        )
+    add_charge(intake.holdings_by_id[holding.pk], kind, amount, rule.article, today)

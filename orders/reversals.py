@@ -12,6 +12,7 @@ from orders import controls, outcomes
 from orders.intake import Intake
 from orders.models import Lot, Order
 from orders.scheduling import is_priced, set_days
+from orders.services import ORDER_CONTROLS
 from rulebook.numbers import total
 from rulebook.refusals import Code, Refusal
 
@@ -44,6 +45,23 @@ def reverse_unpaid(
     intake.save()
     outcomes.void([order])
     return reversal
+
+
+@transaction.atomic
+def record_unpaid(order: Order, now: datetime) -> None:
+    """An order that is not yet executed is rejected, and one that is is reversed."""
+    _intake, order = Intake.for_order(order, now)
+    if order.is_live:
+        for control in ORDER_CONTROLS:
+            approvals.lapse(control, order.pk, now)
+        outcomes.end(
+            order,
+            Order.Status.REJECTED,
+            Refusal(Code.UNPAID, "Its payment was refused by the bank"),
+        )
+    elif order.status == Order.Status.EXECUTED and not order.reversals.exists():
+        approvals.lapse(REVERSAL, order.pk, now)
+        reverse_unpaid(order, now, now)
 
 
 def check_reversible(order: Order) -> None:

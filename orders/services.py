@@ -103,7 +103,13 @@ def accept_new_order(intake: Intake, order: Order, pir_amount: Decimal) -> None:
 
 @transaction.atomic
 def record_payment(
-    order: Order, received_date: date, value_date: date, now: datetime, by: User | None = None
+    order: Order,
+    received_date: date,
+    value_date: date,
+    now: datetime,
+    by: User | None = None,
+    *,
+    on_a_statement: bool = False,
 ) -> Order:
     """The value date may move the order's day, and with it its PIR year and placement window."""
     intake, order = Intake.for_order(order, now, by)
@@ -114,7 +120,7 @@ def record_payment(
     if controls.accepted_again(intake, order):
         if is_priced(order, intake.catalogue):
             controls.hold(intake, order, controls.LATE_MONEY, controls.known_nav(order))
-        elif order.reference_date < rome_date(now) and not order.due_date:
+        elif order.reference_date < rome_date(now) and not (order.due_date or on_a_statement):
             # Or staff could choose between paying and cancelling, having seen the day's markets.
             late = Refusal(
                 Code.TOO_LATE, "The payment was recorded after {day}", day=order.reference_date
@@ -134,8 +140,10 @@ def cancel_order(order: Order, now: datetime) -> Order:
 
 def check_cancellable(order: Order, catalogue: Catalogue, now: datetime) -> None:
     """An order that is unpaid or on hold has no price coming, and can go at any time."""
-    if order.coupon_id or order.compensates_id:
-        raise Refusal(Code.WRONG_STATUS, "What the fund owes an investor cannot be cancelled")
+    if not order.is_the_investors:
+        raise Refusal(
+            Code.WRONG_STATUS, "An order that the investor did not give cannot be cancelled"
+        )
     if not order.is_live or order.sale_booked:
         raise Refusal(Code.WRONG_STATUS, "Only an order that is not yet booked can be cancelled")
     deadline = cancellable_until(order, catalogue)

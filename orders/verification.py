@@ -1,7 +1,7 @@
 """Rebuilding lots, holdings and units outstanding from the movements, and comparing."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -18,6 +18,7 @@ from rulebook.positions import NewLot, Pools, add_to_pools, pool_key, take_from_
 
 HOLDINGS_AT_A_TIME = 5000
 Row = TypeVar("Row")
+FURTHER_CHECKS: list[Callable[[], Iterable[str]]] = []  # that higher packages add
 
 
 def verify_register() -> list[str]:
@@ -27,7 +28,13 @@ def verify_register() -> list[str]:
         if is_outermost:
             with connection.cursor() as cursor:
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        return [*_holdings(), *_units_outstanding(), *_daily_totals(), *_orders()]
+        return [
+            *_holdings(),
+            *_units_outstanding(),
+            *_daily_totals(),
+            *_orders(),
+            *(each for check in FURTHER_CHECKS for each in check()),
+        ]
 
 
 def _grouped(rows: Iterable[Row], name: str) -> dict[Any, list[Row]]:

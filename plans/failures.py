@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from core import outbox
 from core.models import OutboxEntry
@@ -64,7 +64,11 @@ def _payment_failed(intake: Intake, plan: Plan, entry: PlanEntry, order: Order) 
             terms.pass_over_dates_before(plan, day, intake.catalogue)
     action = None
     rule = terms.type_as(InstalmentPlanType, plan, intake.catalogue).unpaid_debits
-    if rule and reversal and plan.payment_means == PaymentMeans.SDD:
+    if (
+        rule
+        and (reversal or order.refusal_code == Code.UNPAID)
+        and plan.payment_means == PaymentMeans.SDD
+    ):
         holding = intake.holdings_by_id[plan.holding_id]
         add_charge(holding, Charge.Kind.UNPAID_DEBIT, rule.charge, rule.article, day)
         is_too_many = rule.suspend_after and _unpaid_in_a_row(plan, entry) >= rule.suspend_after
@@ -77,9 +81,9 @@ def _unpaid_in_a_row(plan: Plan, entry: PlanEntry) -> int:
     """The run of unpaid payments that this one is in. Notices may arrive in any order."""
     unpaid = set(
         plan.entries.filter(
+            Q(order__status=Order.Status.EXECUTED) | Q(order__reason__code=Code.UNPAID),
             number__gte=plan.unpaid_counted_from,
             failed=True,
-            order__status=Order.Status.EXECUTED,
         ).values_list("number", flat=True)
     )
     first = last = entry.number or 0

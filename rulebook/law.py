@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pydantic import Field
 
-from rulebook.schema.base import Day, Duration, Rate, Section, Text
+from rulebook.schema.base import Amount, Day, Duration, Rate, Section, Text
 from rulebook.yaml_file import parse, read_text
 
 
@@ -18,10 +18,19 @@ class WithholdingLaw(Section):
     rate: Rate
     government_bond_relief: Rate
     pir_holding_period: Duration
+    losses_carried_years: int
+
+
+class StampDutyLaw(Section):
+    start: Day = Field(alias="from")
+    citation: Text
+    rate: Rate
+    cap_for_entities: Amount
 
 
 class Law(Section):
     withholding: tuple[WithholdingLaw, ...]
+    stamp_duty: tuple[StampDutyLaw, ...]
     legal_rates: dict[Day, Rate]
 
 
@@ -33,6 +42,11 @@ def _law() -> Law:
 
 def withholding_law(day: date) -> WithholdingLaw:
     entries = _law().withholding
+    return next((entry for entry in reversed(entries) if entry.start <= day), entries[0])
+
+
+def stamp_duty_law(day: date) -> StampDutyLaw:
+    entries = _law().stamp_duty
     return next((entry for entry in reversed(entries) if entry.start <= day), entries[0])
 
 

@@ -8,11 +8,13 @@ withholding:
     # Income from government bonds bears 12.5%, so 51.92% of it is left out of the base.
     government_bond_relief: 51.92%
     pir_holding_period: 5 years        # L. 232/2016, art. 1, c. 106
+    losses_carried_years: 4            # TUIR, art. 68
   - from: 2027-01-01
     citation: art. 58 D.Lgs. 33/2025
     rate: 26%
     government_bond_relief: 51.92%
     pir_holding_period: 5 years
+    losses_carried_years: 4
 
 # The legal interest rate (Codice civile, art. 1284), set each year by decree. Staff add later
 # years at the desk.
@@ -27,3 +29,9 @@ legal_rates:
   2024-01-01: 2.50%
   2025-01-01: 2.00%
   2026-01-01: 1.60%
+
+stamp_duty:
+  - from: 2014-01-01
+    citation: art. 13, c. 2-ter, Tariffa, parte I, DPR 642/72
+    rate: 0.20%
+    cap_for_entities: 14000

@@ -26,6 +26,7 @@ class Code(StrEnum):
     DUPLICATE_REFERENCE = "duplicate_reference"
     TOO_LATE = "too_late"
     WRONG_STATUS = "wrong_status"
+    UNPAID = "unpaid"
     NOT_APPROVED = "not_approved"
     NOT_PRICEABLE = "not_priceable"
 

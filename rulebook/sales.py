@@ -49,6 +49,7 @@ class Seller:
     government_share: Decimal = ZERO
     is_switch: bool = False
     is_tax_neutral: bool = False
+    is_levy: bool = False  # it raises a net amount for a tax, and bears no fee
 
     @property
     def held(self) -> Decimal:
@@ -59,7 +60,7 @@ class Seller:
     ) -> Sale:
         held = self.held
         if amount is not None:
-            if self.rules.book.redemptions.amount_is == "net" and held:
+            if (self.is_levy or self.rules.book.redemptions.amount_is == "net") and held:
                 amount = self._gross_that_pays(amount)
             units = units_up(amount / self.nav)
         if all_or_nothing and units is not None and units > held:
@@ -82,7 +83,7 @@ class Seller:
 
     def _leaves_a_residual(self, left: Decimal) -> bool:
         rule = self.rules.book.redemptions.residual
-        if rule is None or self.is_switch or not left:
+        if rule is None or self.is_switch or self.is_levy or not left:
             return False
         return left < rule.under_units or money(left * self.nav) <= rule.up_to_value
 
@@ -106,15 +107,15 @@ class Seller:
             withheld = tax.with_recovery(withheld, reliefs, gross)
 
         tunnel_fee = total(part.exit_fee for part in reliefs)
-        declining_fee = declining_exit_fee(self.rules, units, self.day)
+        declining_fee = ZERO if self.is_levy else declining_exit_fee(self.rules, units, self.day)
         exit_fee = min(tunnel_fee + declining_fee, gross - withheld.tax)
         share_to_fund = terms.tunnel.share_to_fund if terms.tunnel else ZERO
 
         # The fixed fee shrinks so that net is never negative; charges it cannot bear stay due.
         left = gross - exit_fee - withheld.tax
         rule = terms.switch_fee if self.is_switch else terms.redemption_fee
-        fixed = min(fixed_fee(rule, self.payer), left)
-        charges = min(self.charges_due, left - fixed)
+        fixed = ZERO if self.is_levy else min(fixed_fee(rule, self.payer), left)
+        charges = ZERO if self.is_levy else min(self.charges_due, left - fixed)
 
         loss, pools = ZERO, self.pools
         if is_taxed:
@@ -138,7 +139,7 @@ class Seller:
 
     def _relief(self, lot: Lot, units: Decimal) -> Relief:
         tunnel, rate = self.rules.terms.tunnel, ZERO
-        if tunnel and self.regime == Regime.BACK and not self.is_switch:
+        if tunnel and self.regime == Regime.BACK and not (self.is_switch or self.is_levy):
             rate = tunnel.rate_on(self.day, lot.lot_date)
         return Relief(
             lot,

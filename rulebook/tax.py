@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from rulebook.law import withholding_law
-from rulebook.numbers import ZERO, money, total
+from rulebook.law import stamp_duty_law, withholding_law
+from rulebook.numbers import ZERO, money, share_money, total
 from rulebook.positions import Lot
 
 
@@ -83,6 +83,18 @@ def minusvalenza(
     purchase_fees = total(part.lot.fees_on(part.units) for part in taxable)
     loss = max(-gain, ZERO) * _taxable_share(day, government_share)
     return money(loss + purchase_fees + sale_fees * share_of_sale)
+
+
+def stamp_duty(
+    held: Sequence[tuple[Decimal, int]], last_day: date, *, is_entity: bool
+) -> list[Decimal]:
+    """On each of one person's holdings, from its value at the year's end and its days."""
+    law, days_in_year = stamp_duty_law(last_day), last_day.timetuple().tm_yday
+    duties = [money(value * law.rate * days / days_in_year) for value, days in held]
+    cap = money(law.cap_for_entities * max(days for _value, days in held) / days_in_year)
+    if is_entity and total(duties) > cap:
+        return list(share_money(cap, dict(enumerate(duties))).values())
+    return duties
 
 
 def _taxable_share(day: date, government_share: Decimal) -> Decimal:

@@ -68,7 +68,7 @@ class Pricing:
             raise Refusal(
                 Code.REGIME_MISMATCH, "The holding has since been bought under the other regime"
             )
-        kind = Movement.Kind.SWITCH_OUT if is_switch else Movement.Kind.REDEMPTION
+        kind = Movement.Kind.SWITCH_OUT if is_switch else Movement.Kind(order.kind)
         leg, rules = self.leg(order, kind, holding), self._rules(holding)
         seller = sales.Seller(
             rules,
@@ -81,6 +81,7 @@ class Pricing:
             self._charges_due(holding),
             self.government_share,
             is_switch=is_switch,
+            is_levy=order.kind == Order.Kind.STAMP_DUTY,
             is_tax_neutral=is_switch and switches.is_tax_neutral(rules, self._rules(order.target)),
         )
         all_or_nothing = order.origin == Order.Origin.PROGRAMMED

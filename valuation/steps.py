@@ -29,6 +29,7 @@ from valuation import agenda, payouts
 from valuation.pricing import Pricing
 
 logger = logging.getLogger(__name__)
+_PAID_OUT = (Order.Kind.REDEMPTION, Order.Kind.COUPON, Order.Kind.COMPENSATION)
 
 
 @transaction.atomic
@@ -55,6 +56,8 @@ def deal_own_orders(fund: Fund, day: date, now: datetime, catalogue: Catalogue) 
 def _turn(order: Order) -> tuple[int, int]:
     if order.kind in (Order.Kind.SUBSCRIPTION, Order.Kind.COUPON, Order.Kind.COMPENSATION):
         return 2, order.pk
+    if order.kind == Order.Kind.STAMP_DUTY:
+        return -1, order.pk  # before a sale can empty the holding
     return int(order.origin == Order.Origin.PROGRAMMED), order.pk
 
 
@@ -196,7 +199,10 @@ class _Step:
         performance.update_reference_values({m.holding_id for m in self.booking.movements})
         # A payment booked after its day was closed may have missed its half-yearly summary.
         is_late = self.day <= (self.fund.final_through or date.min)
-        executed = (order for order in self.done if order.status == Order.Status.EXECUTED)
+        executed = [order for order in self.done if order.status == Order.Status.EXECUTED]
+        outbox.publish(
+            outbox.Topic.PAYOUT_DUE, (each.pk for each in executed if each.kind in _PAID_OUT)
+        )
         confirmed = (order.pk for order in executed if order.wants_letter or is_late)
         outbox.publish(outbox.Topic.CONFIRMATION_DUE, confirmed)
         return bool(self.done)

@@ -29,6 +29,9 @@ class InvestorChange(Strict):
     email = _optional(254)
     letters = word(Letters, required=False)
     document_kind = word(Investor.Document, required=False, allow_blank=True)
+    pir_certified_date = Day(
+        required=False, allow_null=True, help_text="Of the PIR self-certification."
+    )
     document_number = _optional(35)
     document_expiry_date = Day(required=False, allow_null=True)
 

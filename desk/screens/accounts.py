@@ -28,6 +28,7 @@ from letters.models import Letter
 from letters.statements import statement_pdf
 from orders.models import Holding, Order
 from orders.valuing import months_of_holdings, value_holdings
+from payments.models import Mandate
 from plans.models import Plan
 from rulebook.numbers import total
 
@@ -202,6 +203,7 @@ class AccountAdmin(DeskAdmin[Account]):
             Link(_("Redeem"), list_url(Order, "redeem", query)),
             Link(_("Switch"), list_url(Order, "switch", query)),
             Link(_("Open a PAC"), list_url(Plan, "instalments", query)),
+            Link(_("Record a mandate"), list_url(Mandate, "add", query)),
         ]
 
     def panels(self, request: HttpRequest, record: Account) -> list[Panel]:
@@ -215,6 +217,10 @@ class AccountAdmin(DeskAdmin[Account]):
             *facts_of(record.holder, "signer"),
             *facts_of(record, "distributor", "iban", "opened_date", "external_reference"),
             (_("Coupons reinvested, per cent"), record.reinvest_percent or None),
+            (
+                _("Mandates"),
+                list(visible(Mandate, user).filter(account=record, revoked_date=None)) or None,
+            ),
             (_("Letters"), dict(labels.LETTERS)[record.letter_preference]),
         ]
         return [

@@ -16,6 +16,8 @@ from desk.screens.tables import orders_table
 from funds import coupons
 from funds.models import Coupon, LegalRate, ShareClass
 from orders.models import Movement, Order, UnclaimedCoupon
+from payments import payouts
+from payments.models import Payout
 from rulebook.numbers import ZERO
 
 ASKED = _("It takes effect once a second person approves it.")
@@ -86,12 +88,13 @@ class RecordUnclaimed(Action[Order]):
 
     def is_available(self) -> bool:
         order = self.record
-        return bool(order.coupon_id and unclaimed.cash_of(order)) and not hasattr(
-            order, "unclaimed"
-        )
+        is_unpaid = Payout.objects.filter(
+            order=order, kind="coupon", status__in=["due", "rejected"]
+        ).exists()
+        return is_unpaid and not hasattr(order, "unclaimed")
 
     def perform(self, form: DeskForm) -> None:
-        unclaimed.record_unclaimed(self.record)
+        payouts.set_unclaimed(self.record)
 
 
 class RecordClaim(Action[Order]):
@@ -171,16 +174,12 @@ class AddLegalRate(Edit[None]):
     explanation = _(
         "The rates up to 2026 come with the product. The latest stands until the next is recorded."
     )
-
-    def is_permitted(self) -> bool:
-        return super().is_permitted() and not self.user.company_key
+    is_for_every_company = True
 
 
 class EditLegalRate(Edit[LegalRate]):
     permission, form_class = "funds.add_legalrate", LegalRateForm
-
-    def is_permitted(self) -> bool:
-        return super().is_permitted() and not self.user.company_key
+    is_for_every_company = True
 
 
 class LegalRateAdmin(DeskAdmin[LegalRate]):

@@ -15,11 +15,14 @@ from investors.models import Distributor
 
 
 class DistributorForm(ScopedForm, forms.ModelForm[Distributor]):
-    sections = (("", ("code", "name", "arrangement", *ADDRESS)), ("", ("classes",)))
+    sections = (
+        ("", ("code", "name", "arrangement", "collects_stamp_duty", *ADDRESS)),
+        ("", ("classes",)),
+    )
 
     class Meta:
         model = Distributor
-        fields = ("code", "name", "arrangement", *ADDRESS, "classes")
+        fields = ("code", "name", "arrangement", "collects_stamp_duty", *ADDRESS, "classes")
         field_classes = UPPER_CASE
         widgets = {"classes": forms.CheckboxSelectMultiple}  # noqa: RUF012
 
@@ -65,7 +68,7 @@ class DistributorAdmin(DeskAdmin[Distributor]):
             Facts(
                 record.name,
                 [
-                    *facts_of(record, "code", "arrangement", "email"),
+                    *facts_of(record, "code", "arrangement", "collects_stamp_duty", "email"),
                     (_("Address"), record.address_lines),
                 ],
                 wide=True,

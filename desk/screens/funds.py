@@ -162,9 +162,7 @@ class AddClosure(Action[None]):
     explanation = _(
         "It applies to every company. Orders and plans due that day move by the usual rules."
     )
-
-    def is_permitted(self) -> bool:
-        return super().is_permitted() and not self.user.company_key
+    is_for_every_company = True
 
     def perform(self, form: ClosureForm) -> Closure:
         return add_closure(form.cleaned_data["date"], form.cleaned_data["reason"], self.now)

@@ -1,7 +1,7 @@
 """The home page: what must be done now, and how the funds are doing."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Count
@@ -17,12 +17,16 @@ from core.wording import show
 from desk.panels import Badge, Chart, Link, Meter, Note, Table, Tone, list_url, url_of
 from desk.scope import staff_member, visible
 from desk.screens.fund_accounting import suspension_notes
+from desk.screens.payouts import not_downloaded
 from desk.screens.portfolios import breach_notes
 from funds.catalogue import Catalogue
 from funds.models import Fund, RulebookVersion, ShareClass
 from letters.models import Letter
 from orders.models import Order
 from orders.valuing import months_of_classes
+from payments.collecting import without_a_mandate
+from payments.models import BankAccount, BankEntry, Batch, Payout
+from payments.payouts import late
 from valuation.status import DayStatus, State, day_status
 
 MONTHS_CHARTED = 13
@@ -44,7 +48,7 @@ def page(request: HttpRequest) -> dict[str, Any]:
     alive = {name: pulse.is_alive(name) for name in ("worker", "beat")}
     return {
         "title": _("Today, %s") % show(timezone.localdate(now)),
-        "tiles": list(_tiles(user)),
+        "tiles": [*_tiles(user), *_money_tiles(user, timezone.localdate(now))],
         "badges": [
             Badge(_("Worker running"), "good")
             if alive["worker"]
@@ -54,6 +58,7 @@ def page(request: HttpRequest) -> dict[str, Any]:
         "panels": [
             *_notes(alive, bool(statuses)),
             *(note for status in statuses for note in suspension_notes(status.fund)),
+            *_mandate_notes(user),
             *breach_notes(user, catalogue),
             funds_table(statuses, user, now),
             *_charts(user, now),
@@ -102,6 +107,40 @@ def _tiles(user: User) -> Iterator[dict[str, Any]]:
             count = counts.get(status, 0)
             url = list_url(model, query=f"status__exact={status}")
             yield {"label": label, "count": count, "tone": tone if count else "plain", "url": url}
+
+
+def _money_tiles(user: User, today: date) -> Iterator[dict[str, Any]]:
+    due = visible(Payout, user)
+    for label, records, query, tone in (
+        (
+            _("Entries to match"),
+            visible(BankEntry, user).filter(status="to_match"),
+            "status__exact=to_match",
+            "warning",
+        ),
+        (_("Payouts to make"), due.filter(status="due"), "status__exact=due", "busy"),
+        (_("Late payouts"), late(due, today), "late=yes", "bad"),
+        (_("Rejected payouts"), due.filter(status="rejected"), "status__exact=rejected", "bad"),
+        (_("Bank files to send"), not_downloaded(visible(Batch, user)), "to_send=yes", "warning"),
+    ):
+        count = records.count()
+        yield {
+            "label": label,
+            "count": count,
+            "tone": tone if count else "plain",
+            "url": list_url(records.model, query=query),
+        }
+
+
+def _mandate_notes(user: User) -> Iterator[Note]:
+    for account in (
+        visible(BankAccount, user).filter(collects_from__isnull=False).select_related("company")
+    ):
+        if any(each.exists() for each in without_a_mandate(account)):
+            yield Note(
+                _("%s has direct debits with no mandate.") % account.company,
+                links=[Link(_("Review"), url_of(account))],
+            )
 
 
 def funds_table(statuses: list[DayStatus], user: User, now: datetime) -> Table:

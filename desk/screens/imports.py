@@ -44,7 +44,9 @@ class MarkForm(DeskForm):
 
 class UploadForm(MarkForm):
     kind = forms.ChoiceField(label=_("Kind"))
-    file = forms.FileField(label=_("File"), help_text=_("CSV, XLSX or XLS, up to 50 MB."))
+    file = forms.FileField(
+        label=_("File"), help_text=_("CSV, XLSX or XLS up to 50 MB, or a bank's XML up to 20 MB.")
+    )
     field_order = ("kind", "file")
 
 
@@ -131,6 +133,7 @@ def _summary(job: ImportJob) -> Facts:
         (_("Rows"), job.report.get("rows")),
         (_("New"), counts.get("new")),
         (_("To wait for a second person"), counts.get("waiting") or None),
+        (_("To match"), counts.get("to_match") or None),
         (_("Already recorded, and passed over"), counts.get("known") or None),
     ]
     return Facts(_("Import"), rows, wide=True)
@@ -148,6 +151,7 @@ def _findings(job: ImportJob) -> Iterator[Panel]:
         everything = Link(gettext("Download them all"), url_of(job, "problems"))
         yield Note(gettext("Nothing was recorded. Errors: %d.") % count, "bad", [everything])
         yield Table(_("Errors"), *_problems(job, PROBLEMS_ON_SCREEN))
+    yield from (Note(wording.stored_sentence(each)) for each in report["warnings"])
     if report["ignored_columns"]:
         yield Note(gettext("These columns are ignored: %s.") % ", ".join(report["ignored_columns"]))
     preview = report["preview"]

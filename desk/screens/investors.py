@@ -16,6 +16,7 @@ from desk.forms import CompactField, DayField, DeskForm, FigureField, RecordFiel
 from desk.panels import Facts, Link, Note, Panel, Table, facts_of, link, list_url
 from desk.scope import staff_member, visible
 from desk.screens.editing import Edit
+from desk.screens.taxes import TaxPapers
 from funds.catalogue import Catalogue
 from funds.models import Company
 from investors.clients import records_of
@@ -34,7 +35,18 @@ INVESTOR_SECTIONS = (
     ),
     (_("Address and letters"), (*ADDRESS, "letters")),
     (_("Identity document"), ("document_kind", "document_number", "document_expiry_date")),
-    (_("Standing"), ("category", "tax_status", "company", "resident", "group_staff", "barred")),
+    (
+        _("Standing"),
+        (
+            "category",
+            "tax_status",
+            "company",
+            "pir_certified_date",
+            "resident",
+            "group_staff",
+            "barred",
+        ),
+    ),
     (_("A client known only by a code"), ("coded_by", "client_code")),
 )
 UPPER_CASE: dict[str, type[forms.Field]] = {"province": CompactField, "country": CompactField}
@@ -61,6 +73,7 @@ class InvestorForm(ScopedForm, forms.ModelForm[Investor]):
         field_classes = UPPER_CASE | {
             "birth_date": DayField,
             "document_expiry_date": DayField,
+            "pir_certified_date": DayField,
             "codice_fiscale": CompactField,
             "partita_iva": PartitaIvaField,
         }
@@ -131,6 +144,8 @@ def investor_warnings(investor: Investor, today: date) -> list[Note]:
         notes.append(Note(gettext("%s is barred from the funds.") % investor, "bad"))
     if investor.document_expiry_date and investor.document_expiry_date < today:
         notes.append(Note(gettext("The identity document of %s has expired.") % investor))
+    if not investor.pir_certified_date and investor.pir_entries.exists():
+        notes.append(Note(gettext("The PIR self-certification of %s is missing.") % investor))
     return notes
 
 
@@ -144,7 +159,7 @@ class InvestorAdmin(DeskAdmin[Investor]):
     )
     list_filter = ("kind", "category", "resident", "barred")
     search_fields = ("search_text",)
-    list_actions, record_actions = (AddInvestor,), (EditInvestor, ReinstatePirRoom)
+    list_actions, record_actions = (AddInvestor,), (EditInvestor, TaxPapers, ReinstatePirRoom)
 
     def matching(self, text: str) -> Q:
         return finding.investors_matching(text)
@@ -168,7 +183,15 @@ class InvestorAdmin(DeskAdmin[Investor]):
             "kept_by",
         )
         document = ("document_kind", "document_number", "document_expiry_date")
-        standing = ("category", "tax_status", "resident", "group_staff", "letters", "email")
+        standing = (
+            "category",
+            "tax_status",
+            "pir_certified_date",
+            "resident",
+            "group_staff",
+            "letters",
+            "email",
+        )
         reinstated = visible(PirEntry, user).filter(investor=record, order=None)
         return [
             *investor_warnings(record, today),

@@ -24,10 +24,7 @@ class KeyForm(DeskForm):
 class IssueKey(Action[None]):
     slug, label, permission = "add", _("Issue a key"), "api.add_apikey"
     form_class, is_primary = KeyForm, True
-
-    def is_permitted(self) -> bool:
-        """A key reaches every company of its distributor's agreement."""
-        return super().is_permitted() and not self.user.company_key
+    is_for_every_company = True
 
     def perform(self, form: KeyForm) -> HttpResponse:
         key, secret = keys.issue_key(**form.cleaned_data, now=self.now, by=self.user)

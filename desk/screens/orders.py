@@ -13,6 +13,7 @@ from desk.forms import DayField, DeskForm
 from desk.panels import Facts, Note, Panel, Tone, facts_of, status_badge
 from desk.screens.coupons import RecordClaim, RecordUnclaimed, unclaimed_table
 from desk.screens.order_entry import Redeem, Subscribe, Switch
+from desk.screens.payouts import money_panels
 from desk.screens.register import calculation
 from desk.screens.tables import ORDER_RELATIONS, letters_table
 from funds.catalogue import Catalogue
@@ -128,6 +129,7 @@ class OrderAdmin(DeskAdmin[Order]):
             Facts(_("What was asked"), list(_asked(record))),
             Facts(_("Its days"), list(_days(record, catalogue))),
             *(calculation(movement, catalogue) for movement in record.movements.order_by("pk")),
+            *money_panels(record),
             unclaimed_table(Q(order=record)),
             letters_table(record.letters.all()),
         ]

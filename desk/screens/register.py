@@ -1,21 +1,25 @@
-"""Holdings and movements. They can only be read."""
+"""Holdings and movements."""
 
 from collections.abc import Sequence
 from datetime import date
 
+from django import forms
 from django.db.models import Q
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from desk import finding
+from desk.actions import Action
 from desk.base import DeskAdmin, column, fund_filter
+from desk.forms import DeskForm, FigureField
 from desk.panels import Facts, Panel, Table, facts_of, steps_table
 from desk.screens.tables import ORDER_RELATIONS, movements_table, plans_table
 from funds.catalogue import Catalogue
 from investors.models import Account
+from orders.charges import charge_cost
 from orders.explanation import explain
-from orders.models import Holding, Lot, Movement
+from orders.models import Charge, Holding, Lot, Movement
 from orders.valuing import value_holdings
 from rulebook.calendar import ONE_DAY
 from rulebook.tax import first_tax_free_day
@@ -58,7 +62,24 @@ def calculation(movement: Movement, catalogue: Catalogue) -> Table:
     )
 
 
+class CostForm(DeskForm):
+    kind = forms.TypedChoiceField(
+        label=_("Kind"), choices=Charge.Kind.choices[2:], coerce=Charge.Kind
+    )
+    amount = FigureField(places=2, label=_("Amount"))
+
+
+class ChargeCost(Action[Holding]):
+    slug, label, permission = "cost", _("Charge a cost"), "orders.amend_order"
+    form_class, submit_label = CostForm, _("Save")
+    explanation = _("The holding's next order bears it. This cannot be undone.")
+
+    def perform(self, form: CostForm) -> None:
+        charge_cost(self.record, **form.cleaned_data, now=self.now)
+
+
 class HoldingAdmin(DeskAdmin[Holding]):
+    record_actions = (ChargeCost,)
     list_display = ("account", "share_class", "regime", column(_("units"), "units", "units"))
     list_select_related = ("account__holder", "share_class__fund")
     list_filter = (fund_filter("share_class__fund"), "regime")

@@ -18,6 +18,9 @@ from desk.scope import staff_member, visible
 from funds.models import Fund
 from orders import reports
 from orders.models import Movement
+from payments import proof
+from rulebook.calendar import add_months
+from taxes.reports import withheld
 
 ROWS_ON_SCREEN = 500
 MOST_ROWS = 1_048_575  # all that a worksheet holds under its header
@@ -27,6 +30,11 @@ Rows = Callable[[QuerySet[Movement], dict[str, Any], int], Iterable[list[object]
 
 class DayForm(DeskForm):
     day = DayField(label=_("Day"))
+    fund = RecordField(Fund, label=_("Fund"), required=False, empty_label=_("All funds"))
+
+
+class MonthForm(DeskForm):
+    month = DayField(label=_("Any day of the month"))
     fund = RecordField(Fund, label=_("Fund"), required=False, empty_label=_("All funds"))
 
 
@@ -89,6 +97,67 @@ def fees(request: HttpRequest) -> Result:
         {"first": today.replace(month=1, day=1), "last": today},
         headings,
         lambda movements, data, limit: reports.fees(movements, data["first"], data["last"]),
+    )
+
+
+def cash(request: HttpRequest) -> Result:
+    user = staff_member(request)
+    latest = visible(Movement, user).aggregate(day=Max("reference_date"))["day"]
+
+    def rows(
+        movements: QuerySet[Movement], data: dict[str, Any], limit: int
+    ) -> Iterable[list[object]]:
+        funds, day = (
+            visible(Fund, user).filter(**{"pk": data["fund"].pk} if data["fund"] else {}),
+            data["day"],
+        )
+        found = proof.proofs(funds, day)
+        for fund in funds:
+            waiting = proof.waiting_to_be_invested(fund, day)
+            if waiting or (fund.pk, day) in found:
+                own = found[fund.pk, day]
+                yield [
+                    fund.name,
+                    *own.values(),
+                    proof.difference(own),
+                    waiting,
+                    proof.not_on_a_statement(fund, day),
+                ]
+
+    headings = [
+        *(_("Fund"), *proof.SOURCES.values(), *proof.USES.values(), _("Difference")),
+        *(_("Waiting to be invested"), _("Invested, and not yet on a statement")),
+    ]
+    return _report(
+        request,
+        "cash",
+        _("Cash proof"),
+        DayForm,
+        {"day": latest or timezone.localdate()},
+        headings,
+        rows,
+    )
+
+
+def tax(request: HttpRequest) -> Result:
+    headings = [
+        *(
+            _("Company, then each class"),
+            _("Settlement day"),
+            _("Order"),
+            _("Kind"),
+            _("First holder"),
+        ),
+        *("Codice fiscale", _("Taxable base"), _("Tax withheld"), _("Stamp duty")),
+    ]
+    return _report(
+        request,
+        "tax",
+        _("Tax to pay over"),
+        MonthForm,
+        {"month": add_months(timezone.localdate().replace(day=1), -1)},
+        headings,
+        lambda movements, data, limit: withheld(movements, data["month"], limit),
     )
 
 

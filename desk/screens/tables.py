@@ -52,7 +52,7 @@ def orders_table(
     )
 
 
-def plans_table(plans: QuerySet[Plan], query: str = "") -> Table:
+def plans_table(plans: QuerySet[Plan], query: str = "", title: Any = "") -> Table:
     rows = [
         [
             link(plan),
@@ -74,7 +74,7 @@ def plans_table(plans: QuerySet[Plan], query: str = "") -> Table:
         _("Next dealing day"),
         _("Status"),
     ]
-    return Table(_("Plans"), headings, rows, more=_more(plans, query))
+    return Table(title or _("Plans"), headings, rows, more=_more(plans, query))
 
 
 def movements_table(movements: QuerySet[Movement], query: str = "") -> Table:

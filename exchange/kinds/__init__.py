@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from exchange.importing import Importer
+from exchange.kinds.bank import BankStatement, Mandates
 from exchange.kinds.fund_figures import NavCorrections, OpeningFigures
 from exchange.kinds.investors import Investors
 from exchange.kinds.navs import Navs
@@ -23,6 +24,8 @@ IMPORTERS: dict[str, type[Importer]] = {
         Portfolios,
         OpeningFigures,
         NavCorrections,
+        Mandates,
+        BankStatement,
     )
 }
 

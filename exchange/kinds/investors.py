@@ -18,7 +18,7 @@ from rulebook.refusals import Code, Refusal
 _OWN_FIELDS = (
     *("kind", "name", "given_name", "birth_date", "codice_fiscale", "partita_iva", "client_code"),
     *("street", "building_number", "postcode", "town", "province", "country", "email", "letters"),
-    *("resident", "category", "tax_status", "group_staff", "barred"),
+    *("resident", "category", "tax_status", "group_staff", "barred", "pir_certified_date"),
     *("document_kind", "document_number", "document_expiry_date"),
 )
 
@@ -67,6 +67,7 @@ class Investors(Importer):
     )
     document_number = Column(Text(35), "numero documento")
     document_expiry_date = Column(Day(), "scadenza documento")
+    pir_certified_date = Column(Day(), "autocertificazione pir")
     signer = Column(Identifier(), "firmatario")
     iban = Column(Identifier())
     reinvest_percent = Column(Count(100), "reinvestimento cedole")

@@ -71,7 +71,7 @@ class Portfolios(Importer):
         super().__init__(by, now)
         self.funds = {each.fund.key: each.fund for each in self.classes.values()}
         self.seen: set[tuple[Fund, date]] = set()
-        self.open: tuple[Record, Fund, date] | None = None
+        self.current: tuple[Record, Fund, date] | None = None
         self.lines: list[Position] = []
 
     def take(self, records: Sequence[Record]) -> None:
@@ -87,7 +87,7 @@ class Portfolios(Importer):
                 self.lines.append(self._checked(record, Position(**values)))
 
     def _turn_to(self, record: Record, fund: Fund, day: date) -> None:
-        if self.open and self.open[1:] == (fund, day):
+        if self.current and self.current[1:] == (fund, day):
             return
         self.finish()
         if (fund, day) in self.seen:
@@ -95,7 +95,7 @@ class Portfolios(Importer):
                 Code.INVALID_INPUT, "The rows of one fund and day must stand together", field="date"
             )
         self.seen.add((fund, day))
-        self.open = (record, fund, day)
+        self.current = (record, fund, day)
 
     def _checked(self, record: Record, line: Position) -> Position:
         if line.kind == Kind.RATE:
@@ -121,9 +121,9 @@ class Portfolios(Importer):
         return line
 
     def finish(self) -> None:
-        if self.open:
-            record, fund, day = self.open
+        if self.current:
+            record, fund, day = self.current
             with self.checking(record):
                 _portfolio, is_new = record_portfolio(fund, day, self.lines, self.now, self.by)
                 self.result.counts["new" if is_new else "known"] += len(self.lines)
-        self.open, self.lines = None, []
+        self.current, self.lines = None, []

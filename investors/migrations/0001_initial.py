@@ -87,6 +87,13 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "collects_stamp_duty",
+                    models.BooleanField(
+                        default=False,
+                        verbose_name="holds the relationship, and collects its stamp duty",
+                    ),
+                ),
+                (
                     "classes",
                     models.ManyToManyField(
                         related_name="+",
@@ -214,6 +221,15 @@ class Migration(migrations.Migration):
                         default="withheld",
                         max_length=10,
                         verbose_name="tax status",
+                    ),
+                ),
+                (
+                    "pir_certified_date",
+                    models.DateField(
+                        blank=True,
+                        help_text="That they are resident, and have no other PIR of the kind.",
+                        null=True,
+                        verbose_name="PIR self-certification signed on",
                     ),
                 ),
                 (

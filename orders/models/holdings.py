@@ -65,6 +65,10 @@ class Charge(models.Model):
     class Kind(models.TextChoices):
         UNPAID_DEBIT = "unpaid_debit", _("Unpaid direct debit")
         SERVICE_ACTIVATION = "service_activation", _("Service activation")
+        SDD = "sdd", _("Cost of a direct debit")
+        CARD = "card", _("Cost of a card payment")
+        POSTAGE = "postage", _("Postage")
+        EXCHANGE = "exchange", _("Cost of exchange")
 
     holding = models.ForeignKey(Holding, models.PROTECT, related_name="charges")
     kind = models.CharField(_("kind"), max_length=20, choices=Kind)
@@ -73,7 +77,7 @@ class Charge(models.Model):
     article = models.CharField(_("article"), max_length=80)
 
     class Meta:
-        triggers = (triggers.append_only(),)
+        triggers = (triggers.append_only(), triggers.audited(staff_only=True))
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.amount}"

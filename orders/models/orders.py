@@ -40,6 +40,7 @@ class Order(models.Model):
         OPENING = "opening", _("Opening balance")
         COUPON = "coupon", _("Coupon")
         COMPENSATION = "compensation", _("Compensation")
+        STAMP_DUTY = "stamp_duty", _("Stamp duty")
 
     class Status(models.TextChoices):
         AWAITING_PAYMENT = "awaiting_payment", _("Awaiting payment")

@@ -16,7 +16,7 @@ from rulebook.numbers import NO_UNITS
 
 PAID_IN_KINDS = ("subscription", "switch_in", "reinvestment", "added_units")
 ISSUING_KINDS = (*PAID_IN_KINDS, "opening")  # an opening balance brings no cash
-CANCELLING_KINDS = ("redemption", "switch_out", "reversal")
+CANCELLING_KINDS = ("redemption", "switch_out", "reversal", "stamp_duty")
 PAID_OUT_KINDS = (*CANCELLING_KINDS, "compensation")  # a coupon left its class on the ex-date
 _FIGURES = ("units", "net", "entry_fee", "exit_fee", "fixed_fee", "tax", "charges")
 
@@ -33,6 +33,7 @@ class Movement(models.Model):
         REINVESTMENT = "reinvestment", _("Reinvestment")
         COMPENSATION = "compensation", _("Compensation")
         ADDED_UNITS = "added_units", _("Compensation in units")
+        STAMP_DUTY = "stamp_duty", _("Stamp duty")
 
     order = models.ForeignKey(
         Order, models.PROTECT, related_name="movements", db_index=False, verbose_name=_("order")

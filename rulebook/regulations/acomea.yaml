@@ -52,6 +52,12 @@ switches:
 # The text refers to the law on alternative PIRs (D.L. 124/2019, art. 13-bis) for these.
 pir_limits: {per_year: 300000, in_total: 1500000, article: B.3.1}
 
+payments:
+  within_days: 15
+  counted_from: valuation
+  article: C.VI.1.9
+  costs: {passed_on: [sdd, card, postage, exchange], article: "B.5.1.5 c, f, g, h"}
+
 # Choice: each fee at its maximum, and before VAT. The depositary's 0.0342% for the cash accounts
 # would be its `vat_exempt_rate`.
 pricing:

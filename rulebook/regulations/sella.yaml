@@ -45,6 +45,11 @@ switches:
   purchase_after_business_days: 1                   # choice
   article: C.I.3
 
+payments:
+  within_days: 15
+  article: C.VI.1.8
+  costs: {passed_on: [postage], article: B.3.2}
+
 # Choice: each fee at its maximum, and before VAT.
 pricing:
   management_payable: {every: quarter}

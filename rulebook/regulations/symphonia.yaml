@@ -51,6 +51,11 @@ switches:
 # No PIR class has `overflow_to`, so a payment over the limits is refused.
 pir_limits: {per_year: 40000, in_total: 200000, article: B.1.3.5}
 
+payments:
+  within_days: 15
+  article: C.VI.1.9
+  costs: {passed_on: [postage], article: B.3.2 e}   # only for sending a certificate
+
 # Choice: each fee at its maximum.
 pricing:
   management_payable: {every: quarter}

@@ -56,6 +56,13 @@ switches:
 
 pir_limits: {per_year: 30000, in_total: 150000, article: B.1.2}
 
+payments:
+  within_days: 15
+  article: C.6.1.8
+  valid_document: {article: C.6.1}
+  clearing: {at_most_days: 30, article: C.6.2.2}
+  costs: {passed_on: [sdd, card, postage], article: "B.3.2.4 g, h"}
+
 # Choice: each fee at its maximum, and the last two paid monthly, since B.3.1.2 sets no date.
 pricing:
   nav_calculation: {rate: 0.033%, article: B.3.1.1 c}

@@ -20,6 +20,7 @@ from rulebook.schema.company import (
 )
 from rulebook.schema.dealing import Dealing, Placement
 from rulebook.schema.limits import Limit
+from rulebook.schema.payments import Payments
 from rulebook.schema.plans import AnyPlanType
 from rulebook.schema.pricing import Pricing, RunningFee
 from rulebook.schema.terms import Terms
@@ -59,6 +60,7 @@ class Rulebook(Section):
     switches: Switches
     pir_limits: PirLimits | None = None
     pricing: Pricing | None = None
+    payments: Payments = Payments()
     plans: dict[Key, AnyPlanType] = Field(default_factory=dict)
     terms: Terms = Field(default_factory=Terms)
     class_terms: dict[ClassName, Terms] = Field(default_factory=dict)

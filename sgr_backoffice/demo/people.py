@@ -105,6 +105,7 @@ class Registrar:
             birth_date=born,
             codice_fiscale=invented.codice_fiscale(surname, given, born, self.serial),
             signer=signer,
+            pir_certified_date=None if signer else self.opened,
             letters=(Letters.PAPER if chance.random() < 0.08 else Letters.ELECTRONIC).value,
             document_kind=Investor.Document.IDENTITY_CARD,
             document_number=f"ZZ{self.serial:05d}ZZ",

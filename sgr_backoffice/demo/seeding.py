@@ -14,6 +14,7 @@ from funds.navs import NavEntry, record_navs
 from investors.models import Investor
 from letters.issuing import write_letters
 from orders.models import Order
+from payments.payouts import raise_payouts
 from plans.due import run_due_plans
 from plans.models import Plan
 from plans.summaries import queue_summaries
@@ -24,6 +25,7 @@ from sgr_backoffice.demo.counter import Counter
 from sgr_backoffice.demo.market import Market
 from sgr_backoffice.demo.people import Registrar
 from sgr_backoffice.demo.story import MEGATREND, SELLA, TREND, Story
+from sgr_backoffice.demo.treasurer import Treasurer
 from sgr_backoffice.stagehands import Stagehands
 from valuation.agenda import valuation_days
 from valuation.closing import close_funds
@@ -53,6 +55,7 @@ class Seeder:
         self.last_day = self.catalogue.calendar.on_or_before(self.today - ONE_DAY)
         self.first_day = self.last_day - HALF_MONTHS * HALF_MONTH
         self.priced_through = self.first_day - ONE_DAY
+        self.treasurer = Treasurer(staff, self.first_day)
         computed = [fund for fund in self.catalogue.funds.values() if fund.key in FUNDS]
         self.accountants = [
             Accountant(fund, staff, Random(fund.key), self.catalogue) for fund in computed
@@ -63,7 +66,7 @@ class Seeder:
         counter, calendar = self.counter, self.catalogue.calendar
         say("  Investors and accounts")
         people = Registrar(self.chance, PLACEMENT_DAY, self.today).register_everyone()
-        story = Story(counter, people, self.chance)
+        story = Story(counter, self.treasurer, people, self.chance)
         self._record_government_shares()
         counter.go_to(PLACEMENT_DAY)
         story.placement()
@@ -74,7 +77,9 @@ class Seeder:
                 say(f"  {100 * number // HALF_MONTHS:3d}%  dealing from {day}")
             self._compute_through(day - ONE_DAY)
             counter.go_to(day)
+            self.treasurer.read_statements(counter.now)
             story.half_month(number)
+            self.treasurer.pay(counter.now)
             self.staff.approve_all(counter.now)
         say("  NAVs computed from portfolios")
         self._compute_through(self.last_day - ONE_DAY)
@@ -87,6 +92,8 @@ class Seeder:
         self._close(self.last_day, [nav for nav in navs if nav.share_class.fund_id not in late])
         self._value(self.last_day, [last])  # left for the supervisor
         counter.now = self.now
+        self.treasurer.read_statements(self.now)
+        raise_payouts()
         story.todays_post()
 
     def _record_government_shares(self) -> None:
@@ -147,6 +154,7 @@ class Seeder:
         now = self._morning_after(last)
         while day := self.staff.next_transfer_day(last):
             self.staff.record_transfers(day, self.catalogue)
+        self.treasurer.collect_through(last)
         record_navs(navs, self.staff.maker, now)
         self.staff.approve_all(now)
         close_funds(now)

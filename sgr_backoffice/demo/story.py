@@ -10,8 +10,7 @@ from funds.coupons import Declaration, declare_coupon
 from funds.models import Coupon
 from investors.accounts import request_iban_change
 from investors.models import Account
-from orders.models import Order
-from orders.reversals import reverse_unpaid
+from payments.models import Item
 from plans import instalments
 from plans.beneficiaries import name_beneficiary
 from plans.models import Plan
@@ -23,6 +22,7 @@ from rulebook.vocabulary import PaymentMeans, Regime
 from sgr_backoffice import invented
 from sgr_backoffice.demo.counter import Counter
 from sgr_backoffice.demo.people import People
+from sgr_backoffice.demo.treasurer import Treasurer
 
 SELLA = "sella-ambiente-cedola-2027/UNICA"
 ACOMEA = "acomea-italian-gems/F1"
@@ -52,7 +52,10 @@ AMOUNTS = (1_000, 2_500, 5_000, 5_000, 7_500, 10_000, 10_000, 15_000, 20_000, 25
 
 
 class Story:
-    def __init__(self, counter: Counter, people: People, chance: Random) -> None:
+    def __init__(
+        self, counter: Counter, treasurer: Treasurer, people: People, chance: Random
+    ) -> None:
+        self.treasurer = treasurer
         self.counter, self.people, self.chance = counter, people, chance
         # Each part of the story has its own investors, so that no part trips over another.
         self.unused = list(people.singles)
@@ -122,6 +125,8 @@ class Story:
                 start_date=start,
                 instalment_means=PaymentMeans.TRANSFER if number > 21 else PaymentMeans.SDD,
             )
+            if (plan := self.plans[f"pac{number}"]).payment_means == PaymentMeans.SDD:
+                self.treasurer.sign(plan.holding.account, plan.fund.company.key, counter.today)
         self.plans["pic6"] = counter.open("pic6", self.unused.pop(), "zenit-pensaci-oggi/PIC6", 500)
         self.plans["pad"] = counter.open("pad", self.unused.pop(), ACOMEA, 600, amount=Decimal(100))
         self.plans["g5"] = counter.open("g5", self.unused.pop(), ACOMEA, 50)
@@ -178,10 +183,8 @@ class Story:
                 declare_coupon(counter.classes[key], declared, counter.now, counter.staff.maker)
 
     def _bounce(self) -> None:
-        paid = Order.objects.filter(
-            plan_entry__plan=self.plans["pac6"], status=Order.Status.EXECUTED
-        )
-        reverse_unpaid(paid.latest("pk"), self.counter.now, self.counter.now)
+        debits = Item.objects.filter(order__plan_entry__plan=self.plans["pac6"])
+        self.treasurer.bounce(debits.latest("pk"), self.counter.now)
 
     def orders_awaiting_a_nav(self) -> None:
         for key in (MEGATREND, MEGATREND, TREND, TREND, ACOMEA):
@@ -194,6 +197,7 @@ class Story:
         counter, (_, pension_fund, _) = self.counter, self.people.professionals
         self._subscribe(BONDS)
         counter.subscribe(self.unused.pop(), SMALL_CAPS, 6_000, value_date=None)
+        self.treasurer.stray_credit(counter.now)
         signed = counter.today - timedelta(days=1)
         counter.subscribe(self.unused.pop(), MEGATREND, 4_000, signed_off_premises_date=signed)
         counter.subscribe(pension_fund, "zenit-breve-termine/I", 180_000)

@@ -9,29 +9,39 @@ from core import audit
 from core.tables.writing import csv_lines, write_xlsx
 from exchange.exports import EXPORTS, FORMATS
 from exchange.kinds import IMPORTERS, template_headings
+from payments.formats.writing import write_batch
+from payments.models import BankAccount, Batch
 from rulebook.refusals import Refusal
 
 
 class Command(BaseCommand):
-    help = "Write a list, or an import's empty template, as CSV or XLSX by the file's ending."
+    help = "Write a list or an import's template as CSV or XLSX, or the latest file for the bank."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("kind", choices=sorted({*EXPORTS, *IMPORTERS}))
+        parser.add_argument("kind", choices=sorted({*EXPORTS, *IMPORTERS, *Batch.Kind.values}))
         parser.add_argument("file", type=Path)
         parser.add_argument("--template", action="store_true", help="only an import's headings")
+        parser.add_argument(
+            "--format",
+            choices=BankAccount.Format.values,
+            help="of sdd or payouts; by default, the bank account's",
+        )
+        parser.add_argument(
+            "--company", metavar="KEY", help="whose latest sdd or payouts; by default, anyone's"
+        )
 
     def handle(self, *, kind: str, file: Path, template: bool, **options: Any) -> None:
-        file_format = file.suffix.lower().lstrip(".")
-        if file_format not in FORMATS:
-            raise CommandError(f"{file}: the name must end in .csv or .xlsx")
-        if kind not in (IMPORTERS if template else EXPORTS):
-            raise CommandError(f"{kind} has {'no' if template else 'only a'} --template")
+        batch = _latest_batch(kind, options["company"]) if kind in Batch.Kind.values else None
         draft = file.with_name(f".{file.name}.part")
         try:
+            if batch:
+                pieces: Iterable[bytes] = [
+                    write_batch(batch, options["format"] or batch.bank_account.file_format)
+                ]
+            else:
+                pieces = _table(kind, file, template=template)
             with draft.open("wb") as output:
-                output.writelines(
-                    _template(kind, file_format) if template else _list(kind, file_format)
-                )
+                output.writelines(pieces)
             draft.replace(file)
         except OSError as error:
             raise CommandError(f"{file}: cannot be written: {error.strerror}") from error
@@ -40,8 +50,29 @@ class Command(BaseCommand):
         finally:
             draft.unlink(missing_ok=True)
         if not template:
-            audit.record_download(None, file.name, timezone.now())
+            audit.record_download(None, file.name, timezone.now(), [batch] if batch else [])
         self.stdout.write(f"Wrote {file}.")
+
+
+def _latest_batch(kind: str, company_key: str | None) -> Batch:
+    released = Batch.objects.filter(kind=kind, status=Batch.Status.RELEASED).order_by(
+        "released_at", "pk"
+    )
+    batch = (
+        released.filter(bank_account__company__key=company_key) if company_key else released
+    ).last()
+    if batch is None:
+        raise CommandError(f"No batch of {kind} has been released.")
+    return batch
+
+
+def _table(kind: str, file: Path, *, template: bool) -> Iterable[bytes]:
+    file_format = file.suffix.lower().lstrip(".")
+    if file_format not in FORMATS:
+        raise CommandError(f"{file}: the name must end in .csv or .xlsx")
+    if kind not in (IMPORTERS if template else EXPORTS):
+        raise CommandError(f"{kind} has {'no' if template else 'only a'} --template")
+    return _template(kind, file_format) if template else _list(kind, file_format)
 
 
 def _template(kind: str, file_format: str) -> Iterable[bytes]:

@@ -16,7 +16,7 @@ MARKS: dict[str | None, Mark] = {"point": ".", "comma": ","}
 
 
 class Command(BaseCommand):
-    help = "Import a CSV, XLSX or XLS file, whole or not at all."
+    help = "Import a CSV, XLSX or XLS file, or a bank's XML, whole or not at all."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("kind", choices=list(IMPORTERS))
@@ -47,6 +47,8 @@ class Command(BaseCommand):
             self.stdout.write(f'], "errors": {json.dumps(errors)}}}')
         else:
             self._report(file, result, dry_run)
+        for warning in result.warnings.values():
+            self.stderr.write(f"{file}: {warning}")
         if result.problems:
             raise CommandError("Nothing was recorded.")
 

@@ -1,0 +1,202 @@
+"""Bank entries, and the queue of those that staff must match."""
+
+import re
+from typing import Any, TypeVar
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db.models import F, Model
+from django.db.models.functions import Abs
+from django.http import HttpRequest
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from desk.actions import Action
+from desk.base import STATUS, DeskAdmin, column
+from desk.forms import CompactField, DeskForm, FigureField
+from desk.panels import Facts, Panel, Table, facts_of, status_badge
+from desk.scope import visible
+from desk.screens.tables import orders_table
+from orders.models import Order
+from payments import allocating
+from payments.models import BankEntry, Payout
+from payments.sepa import reason_in_words
+from plans.models import Plan
+
+Record = TypeVar("Record", bound=Model)
+
+
+def _facts(entry: BankEntry) -> Facts:
+    names = (
+        "bank_account",
+        "date",
+        "value_date",
+        "amount",
+        "currency",
+        "left",
+        "name",
+        "iban",
+        "reference",
+        "description",
+    )
+    rows = [
+        (_("Status"), status_badge(entry)),
+        *facts_of(entry, *names),
+        (_("Reason"), reason_in_words(entry.reason_code)),
+    ]
+    return Facts(
+        _("Bank entry") if entry.is_booked else _("Rejection in a status report"), rows, wide=True
+    )
+
+
+class EntryAction(Action[BankEntry]):
+    permission, submit_label = "payments.match_bankentry", _("Save")
+
+    def is_available(self) -> bool:
+        return self.record.is_booked and self.record.left > 0
+
+    def context_panels(self) -> list[Panel]:
+        return [_facts(self.record)]
+
+    def named(self, form: Any, field: str, model: type[Record], letter: str) -> Record:
+        found = re.fullmatch(f"{letter}([0-9]{{1,12}})", form.cleaned_data[field])
+        if not (found and (record := visible(model, self.user).filter(pk=int(found[1])).first())):
+            raise ValidationError({field: gettext("Nothing has this reference.")})
+        return record
+
+
+class OrderForm(DeskForm):
+    order = CompactField(label=_("Order"), help_text="O00000012")
+
+
+class MatchOrder(EntryAction):
+    slug, label, form_class, is_primary = "order", _("Match to an order"), OrderForm, True
+    explanation = _(
+        "It takes what the order still needs. Any rest stays in the queue, so an entry can be split."
+    )
+
+    def context_panels(self) -> list[Panel]:
+        awaiting = visible(Order, self.user).filter(
+            status=Order.Status.AWAITING_PAYMENT, fund__company=self.record.bank_account.company_id
+        )
+        nearest = awaiting.order_by(Abs(F("amount") - self.record.left))
+        return [
+            *super().context_panels(),
+            orders_table(_("Awaiting payment"), nearest, with_account=True),
+        ]
+
+    def perform(self, form: OrderForm) -> None:
+        allocating.match_order(
+            self.record, self.named(form, "order", Order, "O"), self.now, self.user
+        )
+
+
+class PlanForm(DeskForm):
+    plan = CompactField(label=_("Plan"), help_text="P0000012")
+    amount = FigureField(places=2, label=_("Amount"))
+
+
+class MatchPlan(EntryAction):
+    slug, label, form_class = "plan", _("Match to a plan"), PlanForm
+
+    def prepare(self, form: PlanForm) -> None:
+        form.initial["amount"] = self.record.left
+
+    def perform(self, form: PlanForm) -> None:
+        plan = self.named(form, "plan", Plan, "P")
+        allocating.match_plan(self.record, plan, form.cleaned_data["amount"], self.now, self.user)
+
+
+class ChequeForm(DeskForm):
+    payout = CompactField(label=_("Payout"), help_text="U00000012")
+
+
+class MatchCheque(EntryAction):
+    slug, label, form_class = "cheque", _("Match to a cheque"), ChequeForm
+
+    def is_available(self) -> bool:
+        return self.record.is_booked and self.record.left < 0
+
+    def perform(self, form: ChequeForm) -> None:
+        allocating.match_cheque(
+            self.record, self.named(form, "payout", Payout, "U"), self.now, self.user
+        )
+
+
+class RefundForm(DeskForm):
+    iban = CompactField(label="IBAN")
+
+
+class Refund(EntryAction):
+    slug, label, form_class = "refund", _("Refund it"), RefundForm
+    explanation = _("What is left goes back to its payer, in the next batch of payouts.")
+
+    def prepare(self, form: RefundForm) -> None:
+        if self.record.iban:
+            del form.fields["iban"]
+
+    def perform(self, form: RefundForm) -> Payout:
+        return allocating.refund(
+            self.record, form.cleaned_data.get("iban", ""), self.now, self.user
+        )
+
+
+class NoteForm(DeskForm):
+    note = forms.CharField(label=_("Reason"), max_length=200)
+
+
+class SetAside(EntryAction):
+    slug, label, form_class = "aside", _("Set aside"), NoteForm
+    explanation = _(
+        "For what is no investor's money: bank charges, or transfers to and from the funds."
+    )
+
+    def is_available(self) -> bool:
+        return self.record.status == BankEntry.Status.TO_MATCH
+
+    def perform(self, form: NoteForm) -> None:
+        allocating.set_aside(self.record, form.cleaned_data["note"], self.now, self.user)
+
+
+class PutBack(EntryAction):
+    slug, label = "back", _("Put back in the queue")
+
+    def is_available(self) -> bool:
+        return bool(allocating.amount_set_aside(self.record))
+
+    def perform(self, form: DeskForm) -> None:
+        allocating.put_back(self.record, self.now, self.user)
+
+
+class BankEntryAdmin(DeskAdmin[BankEntry]):
+    list_display = (
+        "date",
+        column(_("amount"), "amount"),
+        "currency",
+        "name",
+        column(_("description"), lambda each: each.description[:60]),
+        STATUS,
+    )
+    list_filter, search_fields = ("status", "date"), ("name", "reference", "description", "iban")
+    record_actions = (MatchOrder, MatchPlan, MatchCheque, Refund, SetAside, PutBack)
+
+    def panels(self, request: HttpRequest, record: BankEntry) -> list[Panel]:
+        parts = record.allocations.select_related(
+            "order", "payout", "item__order", "item__payout", "by"
+        )[:500]
+        rows = [
+            [
+                each.order
+                or each.payout
+                or (each.item and (each.item.order or each.item.payout))
+                or each.note,
+                each.amount,
+                each.by or _("System"),
+                each.at,
+            ]
+            for each in parts
+        ]
+        return [_facts(record), Table(_("Matched"), ["", _("Amount"), _("Who"), _("Time")], rows)]
+
+
+ADMINS = {BankEntry: BankEntryAdmin}
