@@ -19,8 +19,7 @@ from funds.catalogue import Catalogue
 from funds.models import Fund, Nav
 from funds.navs import NavEntry, check_value, published_navs
 from orders.intake import Intake
-from orders.models import Movement, Order
-from orders.models.register import CANCELLING_KINDS
+from orders.models import Order
 from orders.unasked import unasked_order
 from rulebook import nav_errors
 from rulebook.calendar import ONE_DAY, rome_date

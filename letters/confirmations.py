@@ -37,7 +37,7 @@ OPENINGS: dict[str, str] = {
     " investito nella classe di destinazione.",
     Order.Kind.REVERSAL: "La informiamo che la sottoscrizione indicata è stata stornata. Le quote"
     " assegnate sono state liquidate e il ricavato resta alla Società.",
-    Order.Kind.STAMP_DUTY: "Per pagare l’imposta di bollo annuale abbiamo annullato le quote indicate."
+    Order.Kind.STAMP_DUTY: "Per pagare l’imposta di bollo abbiamo annullato le quote indicate."
     " L’importo netto è l’imposta, che versiamo all’Erario.",
 }
 MOVEMENTS: dict[str, str] = {

@@ -56,7 +56,7 @@ def still_to_pay(order: Order) -> Decimal:
 
 @transaction.atomic
 def match_order(entry: BankEntry, order: Order, now: datetime, by: User | None) -> None:
-    """It takes what the order still needs, and leaves the rest. Paid in full, the order has its value date."""
+    """It takes what the order still needs. Paid in full, the order has its value date."""
     entry = _open(entry)
     intake, order = Intake.for_order(order, now)
     needed = still_to_pay(order)

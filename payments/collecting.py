@@ -69,7 +69,7 @@ def without_a_mandate(bank_account: BankAccount) -> tuple[QuerySet[Plan], QueryS
 
 @transaction.atomic
 def collect(bank_account: BankAccount, now: datetime) -> list[Batch]:
-    """One file for each day. What was missed is collected on the first day that a bank still takes."""
+    """One file for each day. What was missed is collected on the first day that a bank takes."""
     lock(Scope.PAYMENTS)
     today = rome_date(now)
     horizon = target_day_from(today, bank_account.days_ahead)
@@ -137,6 +137,7 @@ def _batch(
     rule, items = intake.catalogue.version(intake.company_id, day).book.payments, []
     for order in orders:
         mandate = mandates[order.holding.account_id]
+        share_class = intake.catalogue.classes[order.holding.share_class_id]
         earlier = known.get(mandate.pk, mandate.iban)
         items.append(
             Item(
@@ -148,9 +149,7 @@ def _batch(
                 iban=mandate.iban,
                 earlier_iban="" if earlier == mandate.iban else earlier,
                 address=address_of(mandate.debtor),
-                remittance=f"Versamento {order.reference} {intake.catalogue.classes[order.holding.share_class_id]}"[
-                    :140
-                ],
+                remittance=f"Versamento {order.reference} {share_class}"[:140],
             )
         )
         if rule.costs and Charge.Kind.SDD in rule.costs.passed_on:

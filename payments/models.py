@@ -183,7 +183,8 @@ class Payout(models.Model):
         triggers = (
             triggers.never_deleted(),
             triggers.frozen_when(
-                "(OLD.amount, OLD.order_id, OLD.refund_iban) IS DISTINCT FROM (NEW.amount, NEW.order_id, NEW.refund_iban)"
+                "(OLD.amount, OLD.order_id, OLD.refund_iban)"
+                " IS DISTINCT FROM (NEW.amount, NEW.order_id, NEW.refund_iban)"
             ),
             triggers.audited(staff_only=True),
         )
@@ -271,7 +272,8 @@ class Item(models.Model):
         triggers = (
             triggers.never_deleted(),
             triggers.frozen_when(
-                "to_jsonb(OLD) - '{status,reason_code}'::text[] <> to_jsonb(NEW) - '{status,reason_code}'::text[]"
+                "to_jsonb(OLD) - '{status,reason_code}'::text[]"
+                " <> to_jsonb(NEW) - '{status,reason_code}'::text[]"
             ),
         )
 

@@ -41,7 +41,7 @@ class Statement:
             "currency": line.get("currency", EURO),
             "is_booked": line.get("booked", True),
         }
-        # The bank's own reference survives from a notification to the statement; its wording may not.
+        # From a notification to the statement, the bank's reference lasts; its wording may not.
         names = (
             ["date", "amount", "currency", "is_booked", "reference"]
             if line.get("bank_reference")

@@ -1,4 +1,4 @@
-"""An investor's yearly tax statement, and their certificate of minusvalenze. Both are in Italian."""
+"""An investor's yearly tax statement and certificate of minusvalenze, in Italian."""
 
 from collections.abc import Callable
 from datetime import date

@@ -133,7 +133,8 @@ class AmendMandate(MandateAction):
 class RevokeMandate(MandateAction):
     slug, label = "revoke", _("Revoke")
     explanation = _(
-        "Debits that are already in a file stand. Later instalments are rejected until there is a new mandate."
+        "Debits that are already in a file stand."
+        " Later instalments are rejected until there is a new mandate."
     )
 
     def perform(self, form: DeskForm) -> None:

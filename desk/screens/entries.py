@@ -72,7 +72,8 @@ class OrderForm(DeskForm):
 class MatchOrder(EntryAction):
     slug, label, form_class, is_primary = "order", _("Match to an order"), OrderForm, True
     explanation = _(
-        "It takes what the order still needs. Any rest stays in the queue, so an entry can be split."
+        "It takes what the order still needs."
+        " Any rest stays in the queue, so an entry can be split."
     )
 
     def context_panels(self) -> list[Panel]:

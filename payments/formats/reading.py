@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import IO
+from typing import IO, cast
 
 from lxml import etree
 
@@ -68,9 +68,13 @@ def _parse(file: IO[bytes]) -> Element:
         raise Refusal(
             Code.INVALID_INPUT, "The file is not well-formed XML: {error}", error=error.msg[:200]
         ) from error
-    if root.getroottree().docinfo.doctype:  # type: ignore[attr-defined]
+    if root.getroottree().docinfo.doctype:  # type: ignore[union-attr]
         raise Refusal(Code.INVALID_INPUT, "A bank's file has no DOCTYPE, so this one is refused")
     return root
+
+
+def _line(element: Element) -> int:
+    return cast("int", element.sourceline)
 
 
 def _all(parent: Element, path: str) -> list[Element]:
@@ -94,7 +98,7 @@ def _amount(parent: Element, *paths: str) -> tuple[Decimal, str] | None:
             raise Refusal(
                 Code.INVALID_INPUT,
                 "Line {line}: “{text}” is not an amount",
-                line=element.sourceline,
+                line=_line(element),
                 text=text[:40],
             )
         return Decimal(text), element.get("Ccy", "")
@@ -110,7 +114,7 @@ def _entry_rows(statement: Element, entry: Element) -> Iterator[Row]:
         raise Refusal(
             Code.INVALID_INPUT,
             "Line {line}: the entry needs its amount, and CRDT or DBIT",
-            line=entry.sourceline,
+            line=_line(entry),
         )
     booked = _day(entry, "BookgDt/*", "ValDt/*") or _day(statement, "CreDtTm")
     common: dict[str, Cell] = {
@@ -132,7 +136,7 @@ def _entry_rows(statement: Element, entry: Element) -> Iterator[Row]:
         and sum(part for part, _currency in parts) == whole[0]
     ):
         for detail, (part, _currency) in zip(details, parts, strict=True):
-            yield detail.sourceline or 0, common | _payment(detail, sign) | {"amount": sign * part}
+            yield _line(detail), common | _payment(detail, sign) | {"amount": sign * part}
         return
     own = _payment(details[0], sign) if len(details) == 1 else {}
     own["reference"] = own.get("reference") or _text(
@@ -141,7 +145,7 @@ def _entry_rows(statement: Element, entry: Element) -> Iterator[Row]:
     own["description"] = own.get("description") or _text(
         entry, "AddtlNtryInf", "NtryDtls/TxDtls/RmtInf/Ustrd"
     )
-    yield entry.sourceline or 0, common | own
+    yield _line(entry), common | own
 
 
 def _payment(detail: Element, sign: int) -> dict[str, Cell]:
@@ -185,7 +189,7 @@ def _rejections(root: Element) -> Iterator[Row]:
                 payment, "OrgnlTxRef/Amt/InstdAmt", "OrgnlTxRef/IntrBkSttlmAmt"
             ) or (ZERO, "EUR")
             yield (
-                payment.sourceline or 0,
+                _line(payment),
                 common
                 | {
                     "account": _text(payment, f"OrgnlTxRef/{ours}Acct/Id/IBAN"),
@@ -200,7 +204,7 @@ def _rejections(root: Element) -> Iterator[Row]:
     refused = [each for each in (*blocks, *groups) if _text(each, "PmtInfSts", "GrpSts") == "RJCT"]
     for whole in [] if payments else refused[:1]:
         yield (
-            whole.sourceline or 0,
+            _line(whole),
             common
             | {
                 "amount": sign * (_amount(whole, "OrgnlCtrlSum") or (ZERO, ""))[0],

@@ -18,6 +18,7 @@ ACCESS = {
     "": dict.fromkeys(
         [
             *("index", "search", "calendar", "report_dealing", "report_register", "report_fees"),
+            *("report_cash", "report_tax"),
             *("password_change", "password_change_done", "second_factor", "jsi18n", "autocomplete"),
         ],
         ALL,
@@ -48,9 +49,9 @@ ACCESS = {
     "investors_account": EXPORTED
     | {"add": "OS", "iban": "OS", "letters": "OS", "coupons": "OS", "statement": ALL},
     "investors_distributor": READ | {"add": "SA", "edit": "SA"},
-    "investors_investor": EXPORTED | {"add": "OS", "edit": "OS", "pir": "OS"},
+    "investors_investor": EXPORTED | {"add": "OS", "edit": "OS", "pir": "OS", "tax": ALL},
     "letters_letter": EXPORTED | {"pdf": ALL, "send": "OS", "print": "OS"},
-    "orders_holding": EXPORTED,
+    "orders_holding": EXPORTED | {"cost": "OS"},
     "orders_movement": EXPORTED,
     "orders_order": EXPORTED
     | dict.fromkeys(
@@ -67,6 +68,14 @@ ACCESS = {
         ],
         "OS",
     ),
+    "payments_bankaccount": READ | {"add": "SA", "edit": "SA"},
+    "payments_bankentry": READ
+    | dict.fromkeys(["order", "plan", "cheque", "refund", "aside", "back"], "OS"),
+    "payments_batch": READ | {"file": "OS"},
+    "payments_exchangerate": READ | {"add": "OS", "edit": "OS"},
+    "payments_mandate": READ | dict.fromkeys(["add", "amend", "revoke"], "OS"),
+    "payments_payout": READ | dict.fromkeys(["add", "reissue", "cheque"], "OS"),
+    "taxes_stampdutyrun": READ | {"add": "OS"},
     "plans_plan": EXPORTED
     | dict.fromkeys(
         [
@@ -83,7 +92,11 @@ TABLE = {
     for view, roles in views.items()
 }
 FOR_ANYONE = {"login", "logout"}
-SHARED_BY_ALL_COMPANIES = {"funds_closure_change", "funds_legalrate_change"}
+SHARED_BY_ALL_COMPANIES = {
+    "funds_closure_change",
+    "funds_legalrate_change",
+    "payments_exchangerate_change",
+}
 QUERIES = {
     "autocomplete": "?app_label=orders&model_name=holding&field_name=account",
     "search": "?q=anna",

@@ -5,15 +5,20 @@ from decimal import Decimal
 from accounting.models import Correction
 from accounting.portfolios import record_portfolio
 from api.keys import issue_key
-from core import audit
+from core import approvals, audit
 from core.models import Approval, AuditEntry
 from exchange import jobs
 from funds.models import Coupon, FundDay, GovernmentBondShare, LegalRate, Nav
 from investors.models import Distributor
 from letters.models import Letter
+from payments.allocating import refund
+from payments.batches import prepare_batch
+from payments.models import ExchangeRate
 from rulebook.portfolio import Position
+from taxes.models import StampDutyRun
 from tests.accounting.books import compute, open_fund
 from tests.office import MEGA, PIR, SHORT, TREND, day
+from tests.payments.bank import bank_account, line, mandate_for
 from valuation.closures import add_closure
 
 SECRET_WORDS = ("Segretissimi", "Zenit", "zenit", "Megatrend", "Banca Riservata")
@@ -40,7 +45,20 @@ def build_world(office):
     office.at("2025-03-04").subscribe(account, MEGA, 150_000, by=office.maker)
     cash = Position(kind="cash", name="Conto", amount=1)
     share = {"fund": fund, "half_year_start": day("2025-01-01"), "percent": Decimal(10)}
+    bank, mandate = bank_account(office), mandate_for(office, account)
+    entry = line(office, "700.00", name="Segretissimi")
+    payout = refund(line(office, "20.00", name="Segretissimi"), "", office.now, office.maker)
+    batch = prepare_batch(fund.company, office.now, office.maker)
+    approvals.approve(Approval.objects.get(kind="payouts"), office.checker, office.now)
+    rate = {"currency": "USD", "date": office.today, "per_euro": Decimal("1.05")}
     return {
+        "bankaccount": bank,
+        "bankentry": entry,
+        "batch": batch,
+        "exchangerate": ExchangeRate.objects.create(**rate),
+        "mandate": mandate,
+        "payout": payout,
+        "stampdutyrun": StampDutyRun.objects.create(company=fund.company, year=2024, total=0),
         "account": account,
         "accrual": sheet.accruals.first(),
         "correction": Correction.objects.create(fund=fund, reason="Errore", entered_at=office.now),

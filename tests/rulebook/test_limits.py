@@ -121,3 +121,8 @@ def test_a_year_is_lost_once_over_a_third_of_its_days_are_outside():
     year = limits.year_so_far(results, date(2025, 6, 30))
     assert (year.outside, year.within, year.needed, year.is_lost) == (121, 30, 244, False)
     assert limits.year_so_far([*results, (date(2025, 6, 30), "outside")], date(2025, 6, 30)).is_lost
+
+
+def test_an_issuer_is_in_its_group_even_on_a_row_that_does_not_say_so():
+    positions = held("equity", 8, issuer="Alfa", group="Omega"), held("bond", 8, issuer="Alfa")
+    assert found("zenit-pianeta-italia", "concentration", *positions)[:2] == ("outside", D("0.16"))

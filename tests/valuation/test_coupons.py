@@ -4,13 +4,13 @@ import pytest
 
 from accounting import unclaimed
 from accounting.models import Accrual
-from funds.coupons import Declaration, declare_coupon, waive_coupon
+from funds.coupons import Declaration, declare_coupon, request_withdrawal, waive_coupon
 from funds.models import LegalRate
 from investors.accounts import set_reinvestment
 from letters.models import Letter
 from orders.models import Order, UnclaimedCoupon
 from orders.verification import verify_register
-from tests.office import HARD_PIR, SELLA, TREND, day, figures, refused
+from tests.office import HARD_PIR, SELLA, TREND, day, figures, fresh, refused
 
 RD, RD_PIR = "symphonia-financial-bond/RD", "symphonia-corporate-italia/RD-PIR"
 REPORT = {"period_end": day("2025-12-31"), "report_date": day("2026-01-26"), "income": D(1000)}
@@ -134,3 +134,13 @@ def test_an_unclaimed_coupon_lapses_to_the_fund_after_five_years(office):
     assert (UnclaimedCoupon.objects.get().status, Accrual.objects.get().amount) == ("lapsed", -146)
     with refused("too_late"):
         unclaimed.record_claim(order, day("2031-02-10"))
+
+
+def test_withdrawing_a_coupon_needs_a_second_person(office):
+    office.at("2025-03-03").holder_of(RD, nav=5)
+    coupon = declare(office, income=D(1000))
+    office.approve()
+    request_withdrawal(coupon, office.now, office.maker)
+    assert fresh(coupon).status == "declared"
+    office.approve()
+    assert fresh(coupon).status == "withdrawn"
