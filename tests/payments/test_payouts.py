@@ -108,11 +108,10 @@ def test_a_cheque_is_recorded_and_found_on_the_statement(office, payout):
 
 def test_the_cash_proof_balances_and_sees_a_payout_that_is_missing(office, ours):
     account = office.holder_of(MEGA, regime=Regime.BACK)
+    office.at("2025-03-04").switch(account, MEGA, SHORT, units=200)  # dealt a day later
     office.at("2025-03-05").redeem(account, MEGA, units=100)
-    switch = office.switch(account, MEGA, SHORT, units=200)
     office.subscribe(account, MEGA, 1005, regime=Regime.BACK)
     office.close("2025-03-05", {MEGA: "10.4", SHORT: 10})
-    print(vars(fresh(switch)))
     fund, on = office.fund(MEGA), day("2025-03-05")
     found = proof.proofs(type(fund).objects.all(), on)[fund.pk, on]
     assert [found[name] for name in ("investors", "fund_receives", "fund_pays", "tax")] == [
