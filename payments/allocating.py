@@ -4,7 +4,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Max, Sum
+from django.db.models import Max, Q, QuerySet, Sum
 
 from core.locks import Scope, lock
 from core.models import User
@@ -15,6 +15,7 @@ from orders.reversals import record_unpaid
 from orders.scheduling import set_days
 from orders.services import record_payment
 from payments.models import Allocation, BankEntry, ExchangeRate, Item, Payout
+from payments.payouts import UNSENT
 from plans.models import Plan
 from plans.payments import PlanPayment, instalment_to_pay, pay_into, record_transfer
 from rulebook.calendar import rome_date
@@ -39,7 +40,7 @@ def allocate(
     entry.save(update_fields=["left", "status"])
 
 
-def _open(entry: BankEntry, *, as_credit: bool = True) -> BankEntry:
+def open_entry(entry: BankEntry, *, as_credit: bool = True) -> BankEntry:
     lock(Scope.PAYMENTS)
     entry.refresh_from_db(fields=["left", "status"])
     if entry.status != BankEntry.Status.TO_MATCH:
@@ -57,13 +58,14 @@ def still_to_pay(order: Order) -> Decimal:
 @transaction.atomic
 def match_order(entry: BankEntry, order: Order, now: datetime, by: User | None) -> None:
     """It takes what the order still needs. Paid in full, the order has its value date."""
-    entry = _open(entry)
+    entry = open_entry(entry)
     intake, order = Intake.for_order(order, now)
     needed = still_to_pay(order)
     is_payable = order.kind == Order.Kind.SUBSCRIPTION and order.status not in FAILED and needed > 0
     if (
         not is_payable
         or hasattr(order, "debit")
+        or order.reversals.exclude(status__in=FAILED).exists()
         or intake.company_id != entry.bank_account.company_id
     ):
         raise Refusal(
@@ -114,7 +116,7 @@ def match_plan(
     entry: BankEntry, plan: Plan, amount: Decimal, now: datetime, by: User | None
 ) -> None:
     """One instalment of a plan paid by transfer, or a further payment into any savings plan."""
-    entry = _open(entry)
+    entry = open_entry(entry)
     if entry.currency != EURO or not 0 < amount <= entry.left:
         raise Refusal(
             Code.INVALID_AMOUNT,
@@ -143,7 +145,7 @@ def match_plan(
 
 @transaction.atomic
 def match_cheque(entry: BankEntry, payout: Payout, now: datetime, by: User | None) -> None:
-    entry = _open(entry, as_credit=False)
+    entry = open_entry(entry, as_credit=False)
     sent = Payout.objects.filter(
         pk=payout.pk,
         company=entry.bank_account.company_id,
@@ -164,7 +166,7 @@ def match_cheque(entry: BankEntry, payout: Payout, now: datetime, by: User | Non
 @transaction.atomic
 def refund(entry: BankEntry, iban: str, now: datetime, by: User | None) -> Payout:
     """What is left goes back to its payer. `iban` serves only if the statement has none."""
-    entry = _open(entry)
+    entry = open_entry(entry)
     check_iban(iban := entry.iban or compact(iban))
     if entry.currency != EURO:
         raise Refusal(Code.PAYMENT_NOT_ALLOWED, "Only euro can be refunded from here")
@@ -189,7 +191,7 @@ def _refund(company_id: int, amount: Decimal, name: str, iban: str, today: date)
 @transaction.atomic
 def set_aside(entry: BankEntry, note: str, now: datetime, by: User) -> None:
     """For what is no investor's money: bank charges, or transfers to and from the funds."""
-    entry = _open(entry, as_credit=False)
+    entry = open_entry(entry, as_credit=False)
     allocate(entry, entry.left, now, by, note=note)
 
 
@@ -230,14 +232,25 @@ def take_back(item: Item, reason_code: str, now: datetime) -> None:
     item.save(update_fields=["status", "reason_code"])
     if item.order:
         record_unpaid(item.order, now)
+        _refunds_of(item).filter(status__in=UNSENT).update(status=Payout.Status.CANCELLED)
     Payout.objects.filter(pk=item.payout_id or 0).update(status=Payout.Status.REJECTED)
+
+
+def _refunds_of(debit: Item) -> QuerySet[Payout]:
+    return Payout.objects.filter(allocations__item=debit, allocations__item__payout=None)
+
+
+def was_refunded(item: Item) -> bool:
+    return _refunds_of(item).exclude(status=Payout.Status.CANCELLED).exists()
 
 
 @transaction.atomic
 def free_money_of_failed_orders(now: datetime) -> None:
     """It goes back to the queue, to be matched again or refunded."""
     lock(Scope.PAYMENTS)
-    stuck = Allocation.objects.filter(order__status__in=FAILED).exclude(
+    reversals = Order.objects.filter(kind=Order.Kind.REVERSAL, status=Order.Status.EXECUTED)
+    undone = Q(order__in=reversals.values("reverses"), item=None)
+    stuck = Allocation.objects.filter(Q(order__status__in=FAILED) | undone).exclude(
         item__status=Item.Status.RETURNED
     )
     sums = (
@@ -248,9 +261,8 @@ def free_money_of_failed_orders(now: datetime) -> None:
     for entry_id, order_id, item_id, held, euro in sums.filter(held__gt=0):
         entry = BankEntry.objects.get(pk=entry_id)
         allocate(entry, -held, now, None, order_id=order_id, item_id=item_id, in_euro=-euro)
-        if item := Item.objects.filter(
-            pk=item_id or 0
-        ).first():  # the entry may be a whole file's total
+        # A debit's entry may be a whole file's total, so its own payer is refunded at once.
+        if item := Item.objects.filter(pk=item_id or 0).first():
             payout = _refund(
                 entry.bank_account.company_id, held, item.name[:140], item.iban, rome_date(now)
             )

@@ -89,7 +89,8 @@ def _remittance(payout: Payout) -> str:
 
 
 def _set_status(batch: Batch, status: str) -> None:
-    Payout.objects.filter(items__batch=batch).update(status=status)
+    live = Payout.objects.exclude(status=Payout.Status.CANCELLED)
+    live.filter(items__batch=batch).update(status=status)
 
 
 def _waiting(approval: Approval) -> Batch:
@@ -106,7 +107,11 @@ def _release(approval: Approval, now: datetime) -> None:
     payouts = list(Payout.objects.filter(items__batch=batch).select_related(*PAYOUT_RELATIONS))
     held, ibans = holds(payouts, today), dict(batch.items.values_list("payout", "iban"))
     for each in payouts:
-        if each.pk in held or payee_of(each).iban != ibans[each.pk]:
+        if (
+            each.status != Payout.Status.BATCHED
+            or each.pk in held
+            or payee_of(each).iban != ibans[each.pk]
+        ):
             raise Refusal(
                 Code.WRONG_STATUS,
                 "{name} must now wait, or has a new IBAN: reject the batch and prepare another",

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -17,26 +17,41 @@ from payments.models import BankEntry, Batch, Item, Payout
 from plans.models import Plan
 from rulebook.numbers import total
 from rulebook.portfolio import EURO
-from rulebook.refusals import Refusal
+from rulebook.refusals import Code, Refusal
 from rulebook.vocabulary import PaymentMeans
 
 SHORTEST_SENDERS_REFERENCE = 6
+KEYED_IN_WITHIN = timedelta(days=10)
 
 
-def match(entry: BankEntry, now: datetime, by: User | None) -> None:
-    """One that cannot be matched stays in the queue. The caller holds the lock."""
+def match(entry: BankEntry, now: datetime, by: User | None, *, may_repeat: bool = False) -> None:
+    """One that cannot be matched, or may repeat another, stays in the queue. Hold the lock."""
     with suppress(Refusal), transaction.atomic():
-        if items := list(
-            items_named(entry.reference).filter(
-                batch__bank_account__company=entry.bank_account.company_id
-            )
-        ):
+        if items := _own_items(entry, entry.reference):
             _match_items(entry, items, now, by)
-        elif entry.is_booked and entry.amount > 0 and not entry.reason_code:
+        elif entry.is_booked and entry.amount > 0 and not (entry.reason_code or may_repeat):
             _match_credit(entry, now, by)
         elif entry.is_booked and entry.amount < 0:
             _match_cheque(entry, now, by)
     entry.refresh_from_db(fields=["left", "status"])
+
+
+@transaction.atomic
+def match_file(entry: BankEntry, reference: str, now: datetime, by: User) -> None:
+    """For an entry that lacks the reference of our file, or of the payment in it."""
+    entry = allocating.open_entry(entry, as_credit=False)
+    items = _own_items(entry, reference) if entry.left == entry.amount else []
+    if not (items and _match_items(entry, items, now, by)):
+        raise Refusal(
+            Code.INVALID_INPUT,
+            "No file or payment with this reference fits the entry",
+            field="reference",
+        )
+
+
+def _own_items(entry: BankEntry, reference: str) -> list[Item]:
+    company_id = entry.bank_account.company_id
+    return list(items_named(reference).filter(batch__bank_account__company=company_id))
 
 
 def items_named(reference: str) -> QuerySet[Item]:
@@ -49,21 +64,28 @@ def items_named(reference: str) -> QuerySet[Item]:
     return released.none()
 
 
-def _match_items(entry: BankEntry, items: list[Item], now: datetime, by: User | None) -> None:
+def _match_items(entry: BankEntry, items: list[Item], now: datetime, by: User | None) -> bool:
     sign = 1 if items[0].order_id else -1  # of the payment on our own account
     if entry.currency != EURO:
-        return
-    if not entry.is_booked or entry.amount * sign < 0:
-        if (
-            entry.is_booked
-            and len(items) > 1
-            and abs(entry.amount) != total(each.amount for each in items)
-        ):
-            return
-        for item in items:
-            allocating.take_back(item, entry.reason_code, now)
-        allocating.allocate(entry, entry.amount, now, by, item=items[0])
-        return
+        return False
+    if entry.amount * sign > 0:
+        return entry.is_booked and _settle(entry, items, now, by)
+    # A smaller amount is the bank's fee. A single return may come with its fee on top.
+    returned, size = total(each.amount for each in items), abs(entry.amount)
+    if entry.is_booked and (size < returned or (size > returned and len(items) > 1)):
+        return False
+    for item in items:
+        allocating.take_back(item, entry.reason_code, now)
+    # What has been refunded as well is to be recovered, so it stays in the queue.
+    returned -= total(each.amount for each in items if allocating.was_refunded(each))
+    if returned or not entry.is_booked:
+        allocating.allocate(
+            entry, -sign * returned if entry.is_booked else entry.amount, now, by, item=items[0]
+        )
+    return True
+
+
+def _settle(entry: BankEntry, items: list[Item], now: datetime, by: User | None) -> bool:
     # A bank credits a file's total either before or after the rejections that it has reported.
     unseen = [each for each in items if each.status == Item.Status.SENT]
     rejected = [
@@ -73,11 +95,13 @@ def _match_items(entry: BankEntry, items: list[Item], now: datetime, by: User | 
         and not each.allocations.filter(order__isnull=False).exists()
     ]
     gross = total(each.amount for each in (*unseen, *rejected))
-    if abs(entry.amount) in (total(each.amount for each in unseen), gross):
-        for item in unseen:
-            allocating.settle(entry, item, now, by)
-        if entry.left:
-            allocating.allocate(entry, entry.left, now, by, item=rejected[0])
+    if abs(entry.amount) not in (total(each.amount for each in unseen), gross):
+        return False
+    for item in unseen:
+        allocating.settle(entry, item, now, by)
+    if entry.left:
+        allocating.allocate(entry, entry.left, now, by, item=rejected[0])
+    return True
 
 
 def _words(entry: BankEntry) -> set[str]:
@@ -105,17 +129,26 @@ def _match_credit(entry: BankEntry, now: datetime, by: User | None) -> None:
     found = [each for each in named if isinstance(each, Order)] or named
     if len(found) != 1:
         return
-    if isinstance(order := found[0], Order):
-        if entry.currency != EURO or order.amount == entry.amount:
-            allocating.match_order(entry, order, now, by)
-    elif first := orders.filter(
-        plan_entry__plan=found[0].pk, amount=entry.amount, status=Order.Status.AWAITING_PAYMENT
+    if isinstance(one := found[0], Plan):
+        _match_plan(entry, one, orders, now, by)
+    elif entry.currency != EURO or one.amount == entry.amount:
+        allocating.match_order(entry, one, now, by)
+
+
+def _match_plan(
+    entry: BankEntry, plan: Plan, unpaid: QuerySet[Order], now: datetime, by: User | None
+) -> None:
+    """Staff may have keyed the payment in already, with a slightly different value date."""
+    near = (entry.value_date - KEYED_IN_WITHIN, entry.value_date + KEYED_IN_WITHIN)
+    own = unpaid.filter(plan_entry__plan=plan.pk, amount=entry.amount)
+    if entry.currency != EURO:
+        return
+    if order := own.filter(
+        Q(status=Order.Status.AWAITING_PAYMENT) | Q(value_date__range=near)
     ).last():
-        allocating.match_order(entry, first, now, by)
-    elif not orders.filter(
-        plan_entry__plan=found[0].pk, amount=entry.amount, value_date=entry.value_date
-    ).exists():
-        allocating.match_plan(entry, order, entry.amount, now, by)  # unless staff have keyed it in
+        allocating.match_order(entry, order, now, by)
+    else:
+        allocating.match_plan(entry, plan, entry.amount, now, by)
 
 
 def _named(letter: str, digits: int, words: set[str]) -> Q:

@@ -151,6 +151,7 @@ class Payout(models.Model):
         SENT = "sent", _("Sent")
         PAID = "paid", _("Paid")
         REJECTED = "rejected", _("Rejected")
+        CANCELLED = "cancelled", _("Cancelled")  # the refund of a debit that then came back
 
     company = _company()
     kind = models.CharField(_("kind"), max_length=15, choices=Kind)
@@ -296,6 +297,7 @@ class BankEntry(models.Model):
         BankAccount, models.PROTECT, related_name="entries", verbose_name=_("bank account")
     )
     fingerprint = models.CharField(max_length=64)
+    bank_reference = models.TextField(blank=True)
     date = models.DateField(_("date"))
     value_date = models.DateField(_("value date"))
     amount = money_field(_("amount"))
@@ -315,6 +317,7 @@ class BankEntry(models.Model):
         ordering = ("-id",)
         indexes = (
             models.Index(fields=["status"], condition=Q(status="to_match"), name="entry_to_match"),
+            models.Index(fields=["date"], name="entry_by_day"),
         )
         constraints = (
             models.UniqueConstraint(

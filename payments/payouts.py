@@ -27,6 +27,7 @@ from rulebook.refusals import Code, Refusal
 from rulebook.vocabulary import PaymentMeans
 
 ORDERS_AT_A_TIME = 5000
+UNSENT = (Payout.Status.DUE, Payout.Status.BATCHED, Payout.Status.REJECTED)
 PAYOUT_RELATIONS = ("company", "order__holding__account__holder", "order__plan_entry__plan")
 
 
@@ -87,8 +88,7 @@ def _deadline(order: Order, catalogue: Catalogue) -> date:
 
 
 def late(payouts: QuerySet[Payout], today: date) -> QuerySet[Payout]:
-    unsent = [Payout.Status.DUE, Payout.Status.BATCHED, Payout.Status.REJECTED]
-    return payouts.filter(status__in=unsent, deadline__lt=today).exclude(
+    return payouts.filter(status__in=UNSENT, deadline__lt=today).exclude(
         order__unclaimed__status__in=["unclaimed", "lapsed"]
     )
 

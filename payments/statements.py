@@ -1,7 +1,7 @@
 """Recording a bank's entries, each once."""
 
 import hashlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
@@ -10,13 +10,16 @@ from django.db import transaction
 
 from core.locks import Scope, lock
 from core.models import User
-from payments.matching import match
+from payments.matching import items_named, match
 from payments.models import BankAccount, BankEntry
 from rulebook.calendar import rome_date
+from rulebook.numbers import total
 from rulebook.portfolio import EURO
 from rulebook.refusals import Code, Refusal
 
 _TEXTS = ("name", "iban", "reference", "description", "reason_code")
+_SAME_ENTRY = ("bank_reference", "date", "currency", "is_booked")
+NO_REFERENCE = ("NOTPROVIDED", "NONREF", "NOREF", "-", "0")
 
 
 class Statement:
@@ -25,6 +28,7 @@ class Statement:
     def __init__(self, now: datetime, by: User | None) -> None:
         self.now, self.by = now, by
         self.seen: Counter[bytes] = Counter()
+        self.recorded: dict[str, list[int]] = defaultdict(list)  # by the bank's reference
 
     @transaction.atomic
     def record(self, bank_account: BankAccount, line: Mapping[str, Any]) -> tuple[BankEntry, bool]:
@@ -41,28 +45,32 @@ class Statement:
             "currency": line.get("currency", EURO),
             "is_booked": line.get("booked", True),
         }
-        # From a notification to the statement, the bank's reference lasts; its wording may not.
-        names = (
-            ["date", "amount", "currency", "is_booked", "reference"]
-            if line.get("bank_reference")
-            else list(fields)
+        theirs = line.get("bank_reference", "")
+        theirs = fields["bank_reference"] = "" if theirs.upper() in NO_REFERENCE else theirs
+        entries = BankEntry.objects.filter(bank_account=bank_account)
+        fingerprint = self._fingerprint(bank_account, fields)
+        if known := entries.filter(fingerprint=fingerprint).first():
+            return known, False
+        # One file may list the payments of an entry that another gives as a whole.
+        alike = {name: fields[name] for name in _SAME_ENTRY}
+        earlier = (
+            list(entries.filter(**alike).exclude(pk__in=self.recorded[theirs])) if theirs else []
         )
-        identity = hashlib.sha256(
-            repr(
-                [
-                    bank_account.pk,
-                    line.get("bank_reference"),
-                    *(str(fields[name]) for name in names),
-                ]
-            ).encode()
-        ).digest()
+        if len(earlier) > 1 and total(each.amount for each in earlier) == line["amount"]:
+            return earlier[0], False
+        entry = BankEntry.objects.create(
+            bank_account=bank_account, fingerprint=fingerprint, left=line["amount"], **fields
+        )
+        self.recorded[theirs].append(entry.pk)
+        match(entry, self.now, self.by, may_repeat=bool(earlier))
+        return entry, True
+
+    def _fingerprint(self, bank_account: BankAccount, fields: Mapping[str, Any]) -> str:
+        """From a notification to the statement, the bank's reference lasts; the rest may not."""
+        names = [*_SAME_ENTRY, "amount"] if fields["bank_reference"] else list(fields)
+        if items_named(fields["reference"]).exists():  # two returns may share an entry
+            names.append("reference")
+        identity = repr([bank_account.pk, *(str(fields[name]) for name in names)]).encode()
+        identity = hashlib.sha256(identity).digest()
         self.seen[identity] += 1
-        fingerprint = hashlib.sha256(identity + str(self.seen[identity]).encode()).hexdigest()
-        entry, is_new = BankEntry.objects.get_or_create(
-            bank_account=bank_account,
-            fingerprint=fingerprint,
-            defaults=fields | {"left": line["amount"]},
-        )
-        if is_new:
-            match(entry, self.now, self.by)
-        return entry, is_new
+        return hashlib.sha256(identity + str(self.seen[identity]).encode()).hexdigest()

@@ -18,7 +18,7 @@ from desk.panels import Facts, Panel, Table, facts_of, status_badge
 from desk.scope import visible
 from desk.screens.tables import orders_table
 from orders.models import Order
-from payments import allocating
+from payments import allocating, matching
 from payments.models import BankEntry, Payout
 from payments.sepa import reason_in_words
 from plans.models import Plan
@@ -124,6 +124,21 @@ class MatchCheque(EntryAction):
         )
 
 
+class FileForm(DeskForm):
+    reference = CompactField(label=_("Reference"), help_text="SGRB00000012, SGRE0000000012")
+
+
+class MatchFile(EntryAction):
+    slug, label, form_class = "file", _("Match to a bank file"), FileForm
+    explanation = _("Name the file, or one payment in it. A return or a rejection undoes it.")
+
+    def is_available(self) -> bool:
+        return self.record.status == BankEntry.Status.TO_MATCH
+
+    def perform(self, form: FileForm) -> None:
+        matching.match_file(self.record, form.cleaned_data["reference"], self.now, self.user)
+
+
 class RefundForm(DeskForm):
     iban = CompactField(label="IBAN")
 
@@ -179,7 +194,7 @@ class BankEntryAdmin(DeskAdmin[BankEntry]):
         STATUS,
     )
     list_filter, search_fields = ("status", "date"), ("name", "reference", "description", "iban")
-    record_actions = (MatchOrder, MatchPlan, MatchCheque, Refund, SetAside, PutBack)
+    record_actions = (MatchOrder, MatchPlan, MatchFile, MatchCheque, Refund, SetAside, PutBack)
 
     def panels(self, request: HttpRequest, record: BankEntry) -> list[Panel]:
         parts = record.allocations.select_related(

@@ -72,7 +72,8 @@ class BankStatement(Importer):
     def _account_of(self, record: Record) -> BankAccount | None:
         """A row that names none is of the file that it answers, or of the only account."""
         iban = record.values.get("account")
-        if iban is None and (item := items_named(record.values.get("reference", "")).first()):
+        named = record.values.get("reference") or record.values.get("description", "").split(" ")[0]
+        if iban is None and (item := items_named(named).first()):
             iban = item.batch.bank_account.iban
         if iban is None and len(self.accounts) == 1:
             (iban,) = self.accounts

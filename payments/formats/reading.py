@@ -202,13 +202,12 @@ def _rejections(root: Element) -> Iterator[Row]:
                 },
             )
     refused = [each for each in (*blocks, *groups) if _text(each, "PmtInfSts", "GrpSts") == "RJCT"]
-    for whole in [] if payments else refused[:1]:
-        yield (
-            _line(whole),
-            common
-            | {
-                "amount": sign * (_amount(whole, "OrgnlCtrlSum") or (ZERO, ""))[0],
-                "reference": _text(whole, "OrgnlPmtInfId", "OrgnlMsgId"),
-                "reason_code": _text(whole, "StsRsnInf/Rsn/*"),
-            },
-        )
+    for whole in refused[:1]:
+        file = _text(whole, "OrgnlPmtInfId", "OrgnlMsgId")
+        row = common | {"reason_code": _text(whole, "StsRsnInf/Rsn/*")}
+        if not payments:
+            amount = (_amount(whole, "OrgnlCtrlSum") or (ZERO, ""))[0]
+            yield _line(whole), row | {"amount": sign * amount, "reference": file}
+        elif file.startswith("SGRB") and _text(whole, "OrgnlNbOfTxs") != str(len(payments)):
+            # Banks differ on whether the unlisted payments are refused too, so a person decides.
+            yield _line(whole), row | {"amount": ZERO, "description": f"{file} RJCT"}

@@ -140,6 +140,7 @@ class Migration(migrations.Migration):
                             ("sent", "Sent"),
                             ("paid", "Paid"),
                             ("rejected", "Rejected"),
+                            ("cancelled", "Cancelled"),
                         ],
                         default="due",
                         max_length=10,
@@ -318,6 +319,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("fingerprint", models.CharField(max_length=64)),
+                ("bank_reference", models.TextField(blank=True)),
                 ("date", models.DateField(verbose_name="date")),
                 ("value_date", models.DateField(verbose_name="value date")),
                 (
@@ -731,6 +733,10 @@ class Migration(migrations.Migration):
             index=models.Index(
                 condition=models.Q(("status", "to_match")), fields=["status"], name="entry_to_match"
             ),
+        ),
+        migrations.AddIndex(
+            model_name="bankentry",
+            index=models.Index(fields=["date"], name="entry_by_day"),
         ),
         migrations.AddConstraint(
             model_name="bankentry",

@@ -70,7 +70,7 @@ ACCESS = {
     ),
     "payments_bankaccount": READ | {"add": "SA", "edit": "SA"},
     "payments_bankentry": READ
-    | dict.fromkeys(["order", "plan", "cheque", "refund", "aside", "back"], "OS"),
+    | dict.fromkeys(["order", "plan", "file", "cheque", "refund", "aside", "back"], "OS"),
     "payments_batch": READ | {"file": "OS"},
     "payments_exchangerate": READ | {"add": "OS", "edit": "OS"},
     "payments_mandate": READ | dict.fromkeys(["add", "amend", "revoke"], "OS"),

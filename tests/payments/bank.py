@@ -42,13 +42,16 @@ def released(office, key=MEGA):
     return batch
 
 
-def camt(on, amount, reference="NOTPROVIDED", *, name="", text="", reason="", currency="EUR"):
+def camt(
+    on, amount, reference="NOTPROVIDED", *, name="", text="", reason="", currency="EUR", theirs=""
+):
     sign, figure = ("DBIT", amount[1:]) if amount.startswith("-") else ("CRDT", amount)
     returned = f"<RtrInf><Rsn><Cd>{reason}</Cd></Rsn></RtrInf>" if reason else ""
     return f"""<Document xmlns="{ISO}:camt.053.001.08"><BkToCstmrStmt><Stmt>
       <Acct><Id><IBAN>{OURS}</IBAN></Id></Acct>
       <Ntry><Amt Ccy="{currency}">{figure}</Amt><CdtDbtInd>{sign}</CdtDbtInd>
         <Sts><Cd>BOOK</Cd></Sts><BookgDt><Dt>{on}</Dt></BookgDt><ValDt><Dt>{on}</Dt></ValDt>
+        <AcctSvcrRef>{theirs}</AcctSvcrRef>
         <NtryDtls><TxDtls><Refs><EndToEndId>{reference}</EndToEndId></Refs>
           <RltdPties><Dbtr><Pty><Nm>{name}</Nm></Pty></Dbtr>
             <DbtrAcct><Id><IBAN>{PAYER}</IBAN></Id></DbtrAcct></RltdPties>

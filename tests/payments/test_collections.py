@@ -6,7 +6,9 @@ from orders.models import Charge, Order
 from orders.services import cancel_order
 from orders.verification import verify_register
 from payments import allocating, collecting
+from payments.batches import prepare_batch
 from payments.mandates import amend_mandate, revoke_mandate
+from payments.matching import match_file
 from payments.models import Batch, Item, Payout
 from payments.proof import company_result
 from payments.sepa import reason_in_words, target_day_from
@@ -122,3 +124,49 @@ def test_two_workers_collect_an_instalment_once(office, ours, pac):
 def test_target_closes_at_easter_but_not_on_italian_holidays():
     assert target_day_from(day("2025-04-17"), 1) == day("2025-04-22")
     assert target_day_from(day("2025-04-25")) == day("2025-04-25")
+
+
+@pytest.mark.parametrize(
+    ("before", "status", "left"),
+    [(None, "cancelled", 0), ("prepared", "cancelled", 0), ("released", "sent", -100)],
+)
+def test_a_debit_that_comes_back_is_not_refunded_as_well(office, pac, before, status, left):
+    item = collect(office, "2025-04-08")[0].items.get()
+    cancel_order(item.order, office.now)
+    line(office.at("2025-04-10"), "100.00", item.batch.reference)
+    allocating.free_money_of_failed_orders(office.now)
+    if before:
+        prepare_batch(pac.fund.company, office.now, office.maker)
+    if before == "released":
+        office.approve()
+    entry = line(office, "-100.00", item.reference, reason="AM04")
+    if before == "prepared":
+        with refused("wrong_status"):
+            office.approve()
+    assert (Payout.objects.get().status, entry.left, verify_register()) == (status, left, [])
+
+
+@pytest.mark.parametrize(
+    ("amount", "status", "left"), [("-0.50", "settled", "-0.50"), ("-103.00", "returned", "-3")]
+)
+def test_a_banks_fee_is_no_return(office, pac, amount, status, left):
+    item = collect(office, "2025-04-08")[0].items.get()
+    line(office.at("2025-04-10"), "100.00", item.reference)
+    assert (line(office, amount, item.reference).left, fresh(item).status) == (D(left), status)
+
+
+def test_a_person_decides_on_a_rejected_file_that_lists_only_some_debits(office, pac):
+    mandate_for(office, office.at("2025-03-04").pac().holding.account)
+    (batch,) = collect(office, "2025-04-08")
+    listed, other = batch.items.all()
+    whole = f"<OrgnlMsgId>{batch.reference}</OrgnlMsgId><GrpSts>RJCT</GrpSts></OrgnlGrpInfAndSts>"
+    entry = read(office, rejection("2025-04-08", listed).replace("</OrgnlGrpInfAndSts>", whole))
+    assert (entry.status, fresh(listed).status, fresh(other).status) == (
+        "to_match",
+        "returned",
+        "sent",
+    )
+    with refused("invalid_input", "fits the entry"):
+        match_file(entry, "SGRB99999999", office.now, office.maker)
+    match_file(entry, batch.reference, office.now, office.maker)
+    assert (fresh(entry).status, fresh(other.order).status) == ("matched", "rejected")

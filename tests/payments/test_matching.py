@@ -1,14 +1,18 @@
 from decimal import Decimal as D
 
 import pytest
+from django.db.models import Sum
 
+from orders.models import Order
+from orders.reversals import reverse_unpaid
 from orders.services import cancel_order
 from orders.verification import verify_register
 from payments import allocating
-from payments.models import BankEntry, ExchangeRate
+from payments.models import Allocation, BankEntry, ExchangeRate
+from plans.payments import PlanPayment, pay_into
 from tests.exchange.files import imported
 from tests.office import MEGA, day, fresh, refused
-from tests.payments.bank import OURS, PAYER, camt, line
+from tests.payments.bank import OURS, PAYER, camt, line, read
 
 pytestmark = pytest.mark.usefixtures("ours")
 
@@ -86,3 +90,40 @@ def test_an_entry_counts_once_but_twins_in_one_file_are_two(office):
     for content in (table, camt("2025-03-03", "70.00")) * 2:
         assert imported(office, "bank-statement", content).problems == []
     assert sorted(BankEntry.objects.values_list("amount", flat=True)) == [50, 50, 70]
+
+
+def test_a_notification_and_its_statement_are_one_payment(office):
+    plan = office.pac()
+    for reference in ("E2E-1", "NOTPROVIDED"):
+        line(office, "300.00", reference, text=plan.reference, theirs="BK1")
+    assert (BankEntry.objects.count(), Order.objects.filter(amount=300).count()) == (1, 1)
+
+
+@pytest.mark.parametrize(("files", "entries"), [([[100, 200], [300]], 2), ([[300], [100, 200]], 3)])
+def test_an_entry_whole_and_in_parts_is_invested_once(office, files, entries):
+    plan = office.pac()
+    for amounts in files:
+        rows = "".join(f"2025-03-03,{amount},{plan.reference},BK1\n" for amount in amounts)
+        read(office, "date,amount,description,bank_reference\n" + rows)
+    invested = Allocation.objects.aggregate(sum=Sum("amount"))["sum"]
+    assert (BankEntry.objects.count(), invested) == (entries, 300)
+
+
+def test_a_plan_payment_that_staff_keyed_in_is_not_invested_again(office):
+    plan = office.pac()
+    payment = PlanPayment(amount=D(300), received_at=office.now, value_date=office.today)
+    order = pay_into(plan, payment, office.now, None)
+    entry = line(office.at("2025-03-06"), "300.00", text=plan.reference)
+    assert entry.allocations.get().order == order
+
+
+def test_the_money_of_a_reversed_order_goes_back_to_the_queue(office):
+    order = awaiting(office)
+    entry = line(office, "1000.00", text=order.reference)
+    office.close("2025-03-03", {MEGA: 10})
+    reverse_unpaid(order, office.at("2025-03-04").now, office.now)
+    office.close("2025-03-04", {MEGA: 10})
+    allocating.free_money_of_failed_orders(office.now)
+    assert fresh(entry).left == 1000
+    with refused("wrong_status", "still to come"):
+        allocating.match_order(entry, order, office.now, office.maker)

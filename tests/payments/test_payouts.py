@@ -125,3 +125,13 @@ def test_the_cash_proof_balances_and_sees_a_payout_that_is_missing(office, ours)
     assert verify_register() == [
         f"Fund {fund.key}: the cash proof of {on} is out by {found['payouts']}"
     ]
+
+
+def test_a_line_that_is_still_pending_is_no_rejection(office, payout):
+    item = released(office).items.get()
+    for booked, status in (("no", "sent"), ("yes", "paid")):
+        read(
+            office,
+            f"date,amount,reference,booked\n2025-03-05,-{item.amount},{item.reference},{booked}",
+        )
+        assert fresh(payout).status == status
