@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounting import books, corrections, fees, index, restating
 from accounting.models import Accrual, Correction, IndexLevel, NavSheet
+from accounting.opening import launch
 from accounting.sheets import Source, next_day, prepare_sheet
 from desk.actions import Action
 from desk.forms import DayField, DeskForm, FigureField
@@ -84,7 +85,7 @@ class Launch(Action[Fund]):
         return self.record.nav_source == Fund.NavSource.IMPORTED and not self.record.priced_through
 
     def perform(self, form: LaunchForm) -> None:
-        books.launch(self.record, form.cleaned_data["first_day"], self.now, self.user)
+        launch(self.record, form.cleaned_data["first_day"], self.now, self.user)
 
 
 class SourceForm(DeskForm):

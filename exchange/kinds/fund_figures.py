@@ -8,8 +8,8 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from accounting.books import Opening, PastMark, open_books
 from accounting.corrections import correct_navs
+from accounting.opening import Opening, PastMark, open_books
 from exchange.columns import Column, Day, Figure, PastDay, Text, share_class, stated
 from exchange.importing import Importer, Record
 from funds.models import Fund, ShareClass

@@ -5,6 +5,7 @@ from decimal import Decimal
 from random import Random
 
 from accounting import books, dealing, fees, index
+from accounting.opening import Opening, open_books
 from accounting.portfolios import record_portfolio
 from accounting.sheets import Source, prepare_sheet
 from funds.catalogue import Catalogue
@@ -38,8 +39,8 @@ class Accountant:
     def open(self, day: date, now: datetime) -> None:
         classes = list(self.fund.classes.all())
         navs = last_navs((each.pk for each in classes), before=day + ONE_DAY)
-        openings = {each: books.Opening(nav=navs[each.pk].value) for each in classes}
-        sheet = books.open_books(self.fund, day, openings, now, self.staff.maker)
+        openings = {each: Opening(nav=navs[each.pk].value) for each in classes}
+        sheet = open_books(self.fund, day, openings, now, self.staff.maker)
         books.set_source(self.fund, Fund.NavSource.COMPUTED)
         self.cash, self.last_day = total(row.net_assets for row in sheet.classes.all()), day
         weights = dict.fromkeys(ISSUERS, Decimal("0.071"))

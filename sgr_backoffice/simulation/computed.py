@@ -3,6 +3,7 @@
 from datetime import date, datetime
 
 from accounting import books, index
+from accounting.opening import Opening, open_books
 from accounting.sheets import Source, prepare_sheet
 from funds.catalogue import Catalogue
 from funds.models import Fund
@@ -54,7 +55,7 @@ class ComputedFunds:
         for name, figures in story.classes.items():
             if (share_class := self.catalogue.classes_by_key.get(f"{fund.key}/{name}")) is None:
                 raise ScenarioError(f"no rulebook has the class {fund.key}/{name}")
-            openings[share_class] = books.Opening(nav=figures.nav, mark=figures.high_water_mark)
+            openings[share_class] = Opening(nav=figures.nav, mark=figures.high_water_mark)
             if figures.units:
                 lot = CarriedLot(
                     account_id=self.outsider.pk,
@@ -66,5 +67,5 @@ class ComputedFunds:
                 )
                 carrier.carry(lot, day)
         carrier.save()
-        books.open_books(fund, day, openings, now, self.staff.maker)
+        open_books(fund, day, openings, now, self.staff.maker)
         books.set_source(fund, Fund.NavSource.COMPUTED)

@@ -1,6 +1,7 @@
 """Short ways to do what a fund's accountant does."""
 
 from accounting import books
+from accounting.opening import Opening, open_books
 from accounting.sheets import Source, prepare_sheet
 from funds.models import Fund
 from orders.carrying import CarriedLot, Carrier
@@ -27,9 +28,9 @@ def open_fund(office, on, classes, source=Fund.NavSource.COMPUTED, **figures):
         )
         if units:
             carrier.carry(lot, day(on))
-        openings[office.cls(key)] = books.Opening(nav=decimal(nav), **figures)
+        openings[office.cls(key)] = Opening(nav=decimal(nav), **figures)
     carrier.save()
-    books.open_books(fund, day(on), openings, office.now, office.maker)
+    open_books(fund, day(on), openings, office.now, office.maker)
     books.set_source(fund, source)
     office.close()
     return account

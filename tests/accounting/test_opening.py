@@ -4,6 +4,7 @@ import pytest
 
 from accounting import books
 from accounting.models import Accrual, NavSheet
+from accounting.opening import Opening, PastMark, open_books
 from tests.accounting.books import compute, lines, nav, open_fund
 from tests.exchange.files import errors, imported
 from tests.office import MEGA, TREND, day
@@ -24,7 +25,7 @@ def test_opening_on_a_years_last_valuation_closes_that_year(office):
 
 
 def test_when_the_oldest_mark_expires_the_next_highest_stands(office):
-    other = books.PastMark(mark=D(12), mark_date=day("2022-12-30"))
+    other = PastMark(mark=D(12), mark_date=day("2022-12-30"))
     figures = {"mark": D(13), "mark_date": day("2020-12-30"), "other_marks": (other,)}
     open_fund(office, "2025-12-29", {TREND: (100_000, 10)}, **figures)
     days = ("2025-12-30", "2026-01-02")
@@ -47,8 +48,8 @@ def test_opening_again_counts_unpaid_fees_once(office):
     compute(office, FREE, "2025-03-04", 1_005_000)
     books.set_source(office.fund(FREE), "imported")
     office.close("2025-03-05", {FREE: 10})
-    again = {office.cls(FREE): books.Opening(nav=D(10), unpaid_fees=D(5128))}
-    books.open_books(office.fund(FREE), day("2025-03-05"), again, office.now, office.maker)
+    again = {office.cls(FREE): Opening(nav=D(10), unpaid_fees=D(5128))}
+    open_books(office.fund(FREE), day("2025-03-05"), again, office.now, office.maker)
     sheet = compute(office, FREE, "2025-03-06", 1_005_128)
     assert lines(sheet)["Fees and expenses not yet paid"] == "-5128.00"
 

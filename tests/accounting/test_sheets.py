@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 
 from accounting import books, fees, index
 from accounting.models import Accrual, NavSheet, Portfolio
+from accounting.opening import launch
 from accounting.portfolios import watches
 from accounting.sheets import next_day
 from core import approvals
@@ -122,7 +123,7 @@ def test_a_fund_computed_as_a_check_publishes_nothing(office):
 
 
 def test_a_new_fund_keeps_its_fixed_price_for_ten_valuations_which_sets_its_first_mark(office):
-    books.launch(office.fund(TREND), office.today, office.now, office.maker)
+    launch(office.fund(TREND), office.today, office.now, office.maker)
     office.subscribe(office.account(), TREND, 500_005, discount=D(100))
     navs, catalogue = [], Catalogue()
     for total in [0, *[510_000] * 11]:
