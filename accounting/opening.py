@@ -65,7 +65,7 @@ def open_books(
             [NavEntry(each, day, opening.nav) for each, opening in openings.items()], by, now
         )
     except NavsRefused as refused:
-        raise next(iter(refused.refusals.values())) from refused
+        raise refused.first from refused
     dealing.check_closed_before(fund, day, date.min)
     units, cash = dealing.totals_before(fund, day)
     carried = Movement.objects.filter(
@@ -123,9 +123,9 @@ def _in_new_year(rule: PerformanceFee, standing: Standing) -> Standing:
     """A mark that is dated today is taken to be the new year's already."""
     marks = standing.marks
     if all(mark.day < standing.day for mark in marks):
-        *kept, new = marks_for_new_year(rule, marks, standing.day, standing.nav)
-        since = Tally().plus(standing.net_assets) if standing.units else Tally()
-        marks = (*kept, new.model_copy(update={"since": since}))
+        *kept, _new = marks_for_new_year(rule, marks, standing.day, standing.nav)
+        fresh = fresh_standing(standing.day, standing.units, standing.nav, standing.net_assets)
+        marks = (*kept, fresh.mark)
     return standing.changed(marks=marks, provision=ZERO, before_performance=standing.nav)
 
 

@@ -218,7 +218,7 @@ def _publish(approval: Approval, now: datetime) -> None:
         try:
             record_navs(entries, sheet.entered_by, now, is_computed=True)
         except NavsRefused as refused:
-            raise next(iter(refused.refusals.values())) from refused
+            raise refused.first from refused
         wake("valuation.close_fund", fund.pk)
 
 

@@ -45,6 +45,10 @@ class NavsRefused(Exception):
         super().__init__("; ".join(map(str, refusals.values())))
         self.refusals = refusals  # by position in the list of entries
 
+    @property
+    def first(self) -> Refusal:
+        return next(iter(self.refusals.values()))
+
 
 @transaction.atomic
 def record_navs(

@@ -67,7 +67,7 @@ def record_unpaid(order: Order, now: datetime) -> None:
 def check_reversible(order: Order) -> None:
     if order.kind != Order.Kind.SUBSCRIPTION or order.status != Order.Status.EXECUTED:
         raise Refusal(Code.NO_UNITS, "Only an executed subscription can be reversed")
-    if order.reversals.exclude(status=Order.Status.CANCELLED).exists():
+    if order.has_been_reversed():
         raise Refusal(Code.NO_UNITS, "This payment has already been reversed")
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Sum
 
 from orders.models import Movement
 from rulebook.calendar import month_end
-from rulebook.numbers import ZERO, total
+from rulebook.numbers import ZERO
 
 
 def withheld(movements: QuerySet[Movement], month: date, limit: int) -> Iterator[list[object]]:
@@ -20,23 +20,15 @@ def withheld(movements: QuerySet[Movement], month: date, limit: int) -> Iterator
     rows = taxed.select_related(
         "order", "share_class__fund__company", "holding__account__holder"
     ).order_by("settlement_date", "pk")
-    names = taxed.order_by("share_class__fund__company__name").values_list(
-        "share_class__fund__company__name", flat=True
+    duty = Sum("net", filter=Q(kind=Movement.Kind.STAMP_DUTY), default=ZERO)
+    company = "share_class__fund__company__name"
+    totals = (
+        taxed.order_by(company)
+        .values_list(company)
+        .annotate(Sum("tax_base"), Sum("tax"), duty=duty)
     )
-    for name in names.distinct():
-        own = list(
-            taxed.filter(share_class__fund__company__name=name).values_list(
-                "kind", "tax_base", "tax", "net"
-            )
-        )
-        duty = total(net for kind, _base, _tax, net in own if kind == Movement.Kind.STAMP_DUTY)
-        yield [
-            name,
-            *[""] * 5,
-            total(each[1] for each in own),
-            total(each[2] for each in own),
-            duty,
-        ]
+    for name, *sums in totals:
+        yield [name, *[""] * 5, *sums]
     for each in rows[:limit].iterator():
         holder = each.holding.account.holder
         yield [

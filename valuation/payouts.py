@@ -43,7 +43,7 @@ def compensate(pricing: Pricing, order: Order) -> None:
     harmed = order.compensates
     assert harmed is not None
     if order.units:
-        if harmed.order and harmed.order.reversals.exclude(status=Order.Status.CANCELLED).exists():
+        if harmed.order.has_been_reversed():
             raise Refusal(Code.NO_UNITS, "This payment has already been reversed")
         # They were paid for with the purchase, so they take its dates and add nothing to the cost.
         leg, day = (

@@ -108,7 +108,7 @@ class OpeningRegister(Importer):
                     # With its NAV known, no order can be dealt on the day or before it.
                     record_navs([entry], self.by, self.now)
                 except NavsRefused as refused:
-                    raise refused.refusals[0] from refused
+                    raise refused.first from refused
                 check_class_is_unused(share_class)
 
     def _located(self, records: Sequence[Record]) -> Iterator[tuple[Record, Instruction, Intake]]:

@@ -212,6 +212,9 @@ class Order(models.Model):
     def is_live(self) -> bool:
         return self.status in LIVE_STATUSES
 
+    def has_been_reversed(self) -> bool:
+        return self.reversals.exclude(status=self.Status.CANCELLED).exists()
+
     @property
     def is_the_investors(self) -> bool:
         """The others wait for no dealing window, and cannot be cancelled."""
