@@ -1,0 +1,1 @@
+"""Rare events: transfers, certificates, deferrals, amendments, mergers and liquidation."""
