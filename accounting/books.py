@@ -29,6 +29,9 @@ def was_computed(fund: Fund, day: date) -> bool:
 
 
 def closes_year(fund: Fund, day: date, catalogue: Catalogue) -> bool:
+    """A merger or a distribution crystallises the performance fees as the year's end does."""
+    if fund.is_closed_on(day) and fund.wind_ups.filter(date=day).exists():
+        return True
     return catalogue.fund_calendar(fund, day).valuation_day_from(day + ONE_DAY).year > day.year
 
 

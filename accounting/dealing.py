@@ -13,17 +13,22 @@ from funds.catalogue import Catalogue
 from funds.models import Coupon, Fund
 from funds.navs import published_navs
 from orders.models import DailyTotal, Movement
-from orders.models.register import CANCELLING_KINDS
+from orders.models.register import SELLING_KINDS
 from plans.due import next_run_date
 from rulebook.navs import Dealt
 from rulebook.numbers import ZERO, total
 from rulebook.refusals import Code, Refusal
-from valuation import agenda
+from valuation import agenda, winding_up
 
 
 def check_closed_before(fund: Fund, day: date, previous: date) -> None:
     """Units and cash must be final before they are valued."""
-    waiting = filter(None, [agenda.next_day_with_orders(fund, None), next_run_date(fund)])
+    days = (
+        agenda.next_day_with_orders(fund, None),
+        next_run_date(fund),
+        winding_up.next_date(fund),
+    )
+    waiting = filter(None, days)
     first = min(waiting, default=day)
     was_priced = published_navs().filter(share_class__fund=fund, date=previous).exists()
     if was_priced and (fund.final_through or date.min) < previous:
@@ -72,9 +77,7 @@ def dealt_since(
         ex_date__gt=previous,
         ex_date__lte=day,
     )
-    sales = Movement.objects.filter(kind__in=CANCELLING_KINDS, reference_date=previous).order_by(
-        "pk"
-    )
+    sales = Movement.objects.filter(kind__in=SELLING_KINDS, reference_date=previous).order_by("pk")
     dealt = {}
     for class_id, sheet in last.items():
         own = [coupon for coupon in coupons if coupon.share_class_id == class_id]

@@ -3,21 +3,23 @@
 from collections import defaultdict
 from dataclasses import asdict
 from datetime import date
+from decimal import Decimal
 
 from django.db.models import QuerySet, Sum
 
 from accounting.models import Correction, Effect
 from funds.catalogue import Catalogue
-from funds.models import Fund
+from funds.models import Fund, Nav
 from funds.navs import NavEntry
 from orders.models import Movement, Order
-from orders.models.register import CANCELLING_KINDS
+from orders.models.register import PAID_IN_KINDS, SELLING_KINDS
 from rulebook import nav_errors
 from rulebook.nav_errors import Remedy
 from rulebook.numbers import ZERO
 from rulebook.schema.pricing import Errors
 
-_PURCHASES = (Movement.Kind.SUBSCRIPTION, Movement.Kind.SWITCH_IN, Movement.Kind.REINVESTMENT)
+_PURCHASES = set(PAID_IN_KINDS) - {Movement.Kind.ADDED_UNITS}
+_THE_COMPANYS = (Movement.Kind.REVERSAL, Movement.Kind.RESTORED)
 
 
 def rule_for(fund: Fund, day: date, catalogue: Catalogue) -> Errors:
@@ -38,7 +40,7 @@ def effects_of(fund: Fund, entry: NavEntry, catalogue: Catalogue) -> list[Effect
     dealt = Movement.objects.filter(
         share_class=entry.share_class,
         reference_date=entry.date,
-        kind__in=[*_PURCHASES, *CANCELLING_KINDS],
+        kind__in=[*_PURCHASES, *SELLING_KINDS],
     )
     given: dict[int, Remedy] = defaultdict(Remedy)
     for effect in Effect.objects.filter(
@@ -52,22 +54,32 @@ def effects_of(fund: Fund, entry: NavEntry, catalogue: Catalogue) -> list[Effect
     effects = []
     for movement in dealt.order_by("pk"):
         earlier = given[movement.pk]
-        if not (earlier or nav_errors.matters(rule, movement.nav, entry.value)):
+        nav, top_up = movement.nav, movement.top_up or ZERO
+        if movement.top_up is not None:
+            nav = _dealt_at(movement)
+        if not (earlier or nav_errors.matters(rule, nav, entry.value)):
             continue
         if movement.is_purchase:
             units = movement.units + earlier.units_to_investor
-            remedy = nav_errors.for_purchase(movement.net, units, entry.value)
+            remedy = nav_errors.for_purchase(movement.net + top_up, units, entry.value)
         else:
             least = smallest if movement.kind == Movement.Kind.REDEMPTION else ZERO
-            gross = movement.gross + earlier.cash_to_investor
+            gross = movement.gross - top_up + earlier.cash_to_investor
             remedy = nav_errors.for_sale(gross, movement.units, entry.value, least)
         remedy += Remedy(cash_to_fund=-earlier.cash_to_fund, left_out=-earlier.left_out)
-        # A bounced payment's units, and what they sold for, are the company's own.
-        if movement.kind == Movement.Kind.REVERSAL or movement.order_id in unpaid:
+        # The company itself dealt at this NAV if the order was reversed or booked again.
+        is_the_companys = movement.kind in _THE_COMPANYS or movement.top_up is not None
+        if is_the_companys or movement.order_id in unpaid:
             remedy = Remedy(cash_to_fund=remedy.cash_to_fund)
         if remedy:
             effects.append(Effect(movement=movement, correct=entry.value, **asdict(remedy)))
     return effects
+
+
+def _dealt_at(rebooked: Movement) -> Decimal:
+    """The NAV that the fund got, which the movement does not show."""
+    nav = Nav.objects.get(share_class=rebooked.share_class_id, date=rebooked.reference_date)
+    return nav.first_value or nav.value
 
 
 def still_to_deal(fund: Fund, day: date) -> dict[int, Remedy]:

@@ -9,6 +9,7 @@ from funds.models import Fund, Nav, ShareClass
 from funds.navs import disclosed_navs
 from investors.models import Account, Distributor, Investor, JointHolder
 from letters.models import Letter
+from lifecycle.models import CumulativeOrder
 from orders.models import Holding, Movement, Order
 from plans.models import Plan
 
@@ -29,6 +30,7 @@ def visible(model: type[Record], distributor: Distributor) -> QuerySet[Record]:
         Holding: Q(account__distributor=distributor, share_class__in=agreed),
         Movement: held,
         Letter: held & ~Q(sha256=""),
+        CumulativeOrder: Q(nominee=distributor, share_class__in=agreed),
         Order: sent,
         Plan: sent,
         Event: Q(distributor_id=distributor.pk, share_class_id__in=agreed),

@@ -3,7 +3,16 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import SimpleRouter
 
 from api.problems import no_such_route
-from api.resources import clients, events, letters, orders, plans, products, register
+from api.resources import (
+    clients,
+    cumulative_orders,
+    events,
+    letters,
+    orders,
+    plans,
+    products,
+    register,
+)
 
 router = SimpleRouter()
 for resource in (
@@ -18,6 +27,7 @@ for resource in (
     ),
 ):
     router.register(resource.__name__.lower(), resource, resource.__name__.lower())
+router.register("cumulative-orders", cumulative_orders.CumulativeOrders, "cumulative-orders")
 
 app_name = "api"
 urlpatterns = [

@@ -7,9 +7,11 @@ acts on it, so it is acted on exactly once.
 import logging
 from collections.abc import Iterable
 from enum import StrEnum
+from typing import Any
 
 from celery import current_app
-from django.db import transaction
+from django.db import connection, transaction
+from django.db.models import QuerySet
 from kombu.exceptions import OperationalError
 
 from core import bulk
@@ -19,16 +21,24 @@ logger = logging.getLogger(__name__)
 
 
 class Topic(StrEnum):
-    CONFIRMATION_DUE = "confirmation_due"  # an order
+    CONFIRMATION_DUE = "confirmation_due"  # an order, and "recipient" for a transfer's other side
     PLAN_SUMMARY_DUE = "plan_summary_due"  # a plan, and the half-year's last day
     PLAN_NOTICE_DUE = "plan_notice_due"  # a plan's entry that fell short
+    NOTICE_DUE = "notice_due"  # a holding, and the notice that its account is to get
+    AMENDMENT_APPROVED = "amendment_approved"  # a rulebook version
     PAYOUT_DUE = "payout_due"  # an executed order that may owe its investor cash
     PLAN_ORDER_FAILED = "plan_order_failed"  # an order, rejected, cancelled or unpaid
 
 
-LETTER_TOPICS = (Topic.CONFIRMATION_DUE, Topic.PLAN_SUMMARY_DUE, Topic.PLAN_NOTICE_DUE)
+LETTER_TOPICS = (
+    Topic.CONFIRMATION_DUE,
+    Topic.PLAN_SUMMARY_DUE,
+    Topic.PLAN_NOTICE_DUE,
+    Topic.NOTICE_DUE,
+)
 _READERS = dict.fromkeys(LETTER_TOPICS, "letters.issue_letters") | {
     Topic.PLAN_ORDER_FAILED: "plans.run_due_plans",
+    Topic.AMENDMENT_APPROVED: "lifecycle.carry_on",
     Topic.PAYOUT_DUE: "payments.raise_payouts",
 }
 
@@ -38,6 +48,18 @@ def publish(topic: Topic, subject_ids: Iterable[int], detail: str = "") -> None:
     bulk.insert(entries)
     if entries:
         wake(_READERS[topic])
+
+
+def publish_all(topic: Topic, subject_ids: QuerySet[Any, Any], detail: str = "") -> None:
+    """For a query of ids, which may be a million long."""
+    select, parameters = subject_ids.query.sql_with_params()
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "INSERT INTO core_outboxentry (topic, detail, subject_id)"
+            f" SELECT %s, %s, * FROM ({select}) AS subjects",
+            [topic.value, detail, *parameters],
+        )
+    wake(_READERS[topic])
 
 
 def wake(task: str, *arguments: int) -> None:

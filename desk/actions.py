@@ -37,6 +37,7 @@ class Action(Generic[Record]):
     form_class: ClassVar[type[ScopedForm]] = DeskForm
     has_preview: ClassVar[bool] = False
     is_primary: ClassVar[bool] = False
+    is_rare: ClassVar[bool] = False  # so it is in a menu, and has no button of its own
     is_for_every_company: ClassVar[bool] = False  # so not for staff who are limited to one
 
     def __init__(self, request: HttpRequest, record: Record) -> None:

@@ -173,12 +173,14 @@ class DeskAdmin(ModelAdmin, Generic[Record]):  # type: ignore[misc]
     def record_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         record, user = self.find(request, pk), staff_member(request)
         actions = (action(request, record) for action in self.record_actions)
+        offered = [
+            (action, url_of(record, action.slug))
+            for action in actions
+            if action.is_permitted() and action.is_available()
+        ]
         page = {
-            "buttons": [
-                (action, url_of(record, action.slug))
-                for action in actions
-                if action.is_permitted() and action.is_available()
-            ],
+            "buttons": [(action, url) for action, url in offered if not action.is_rare],
+            "menu": [(action, url) for action, url in offered if action.is_rare],
             "links": self.record_links(request, record),
             "refresh": self.is_changing(record),
             "panels": [

@@ -61,6 +61,20 @@ def _check_year(value: date) -> None:
         raise forms.ValidationError(gettext("Check the year."))
 
 
+class FiguresField(forms.CharField):
+    """One to a line."""
+
+    widget = forms.Textarea(attrs={"rows": 4})
+
+    def __init__(self, *, places: int, **options: Any) -> None:
+        super().__init__(max_length=2000, **options)
+        self.figure = FigureField(places=places)
+
+    def clean(self, value: Any) -> tuple[Decimal, ...]:
+        lines = super().clean(value).splitlines()
+        return tuple(self.figure.clean(line) for line in lines if line.strip())
+
+
 class DayField(forms.DateField):
     """Typed day first in both languages. A browser's date picker would follow its own locale."""
 
@@ -80,9 +94,11 @@ class ReceivedAtField(forms.DateTimeField):
     input_formats = ["%d/%m/%Y %H:%M", "%d/%m/%Y %H:%M:%S", "%d/%m/%Y %H.%M"]  # noqa: RUF012
     default_validators = [_check_year]  # noqa: RUF012
 
-    def __init__(self) -> None:
-        help_text = _("Rome time. Leave it empty if it arrives now.")
-        super().__init__(label=_("Received at"), required=False, help_text=help_text)
+    def __init__(self, *, required: bool = False) -> None:
+        help_text = (
+            _("Rome time.") if required else _("Rome time. Leave it empty if it arrives now.")
+        )
+        super().__init__(label=_("Received at"), required=required, help_text=help_text)
 
     def to_python(self, value: Any) -> datetime | None:
         # A date alone would be read as midnight, and so always beat the cut-off.

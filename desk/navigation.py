@@ -14,6 +14,7 @@ from exchange.models import ImportJob
 from funds import models as funds
 from investors.models import Account, Distributor, Investor
 from letters.models import Letter
+from lifecycle.models import Case, Certificate, CumulativeOrder
 from orders.models import Holding, Movement, Order
 from payments import models as money
 from plans.models import Plan
@@ -60,6 +61,11 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         (money.ExchangeRate, "currency_exchange"),
         (StampDutyRun, "approval_delegation"),
     )
+    events = [
+        *lists((Case, "emergency")),
+        page(_("Large redemptions"), "flag", reverse("admin:flags")),
+        *lists((Certificate, "verified"), (CumulativeOrder, "stacks")),
+    ]
     reports = [
         page(_("The day's dealing"), "summarize", reverse("admin:report_dealing")),
         page(_("Register at a date"), "menu_book", reverse("admin:report_register")),
@@ -89,6 +95,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         {"title": _("Register"), "items": register},
         {"title": _("Money"), "items": payments},
         {"title": _("Fund accounting"), "items": accounting},
+        {"title": _("Exceptions"), "items": events},
         {"title": _("Reports"), "items": reports},
         {"title": _("Products"), "items": products},
         {"title": _("Set-up"), "items": set_up},

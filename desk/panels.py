@@ -53,6 +53,7 @@ _TONES: dict[Tone, set[str]] = {
         "checked",
         "unclaimed",
         "to_match",
+        "deposited",
     },
     "bad": {"rejected", "failed", "refused", "returned"},
 }

@@ -27,6 +27,7 @@ _BOOKS = {
     "accounting": ["portfolio", "navsheet", "accrual", "correction"],
     "payments": ["bankaccount", "mandate", "payout", "batch", "bankentry", "exchangerate"],
     "taxes": ["stampdutyrun"],
+    "lifecycle": ["case", "certificate", "cumulativeorder"],
     "exchange": ["importjob"],
 }
 _READER = {f"{app}.view_{model}" for app, models in _BOOKS.items() for model in models}
@@ -47,6 +48,7 @@ _OPERATOR = _READER | {
     "plans.amend_plan",
     "letters.deliver_letter",
     "exchange.add_importjob",
+    "lifecycle.add_case",
     "funds.add_coupon",
     "payments.add_mandate",
     "payments.add_batch",

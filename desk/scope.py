@@ -14,6 +14,7 @@ from funds import models as funds
 from investors.models import Account, Distributor, Investor
 from investors.visibility import accounts_of, distributors_of, investors_of
 from letters.models import Letter
+from lifecycle.models import Case, Certificate, CumulativeOrder
 from orders.models import Holding, Movement, Order, PirEntry
 from payments import models as money
 from plans.models import Plan
@@ -41,6 +42,9 @@ _OF_COMPANY: dict[type[Model], Callable[[str], Q]] = {
     Order: _by("fund__company__key"),
     PirEntry: _by("company__key"),
     Plan: _by("fund__company__key"),
+    Case: _by("company_key"),
+    Certificate: _by("holding__share_class__fund__company__key"),
+    CumulativeOrder: _by("share_class__fund__company__key"),
     Letter: _by("company__key"),
     funds.Company: _by("key"),
     funds.RulebookVersion: _by("company__key"),

@@ -3,11 +3,14 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from functools import cached_property
 
 from funds.models import Closure, Fund, RulebookVersion, ShareClass
-from rulebook.calendar import Calendar
+from rulebook.calendar import ONE_DAY, Calendar
 from rulebook.days import FundCalendar
+from rulebook.lineage import Lineage
+from rulebook.positions import Lot
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules, Rulebook
 
@@ -20,6 +23,7 @@ class Version:
     id: int
     effective_date: date
     book: Rulebook
+    index_change: Decimal | None = None
 
 
 class Catalogue:
@@ -53,7 +57,9 @@ class Catalogue:
             if row.sha256 not in _BOOKS_BY_HASH:
                 _BOOKS_BY_HASH[row.sha256] = row.book
             book = _BOOKS_BY_HASH[row.sha256]
-            versions[row.company_id].append(Version(row.pk, row.effective_date, book))
+            versions[row.company_id].append(
+                Version(row.pk, row.effective_date, book, row.index_change)
+            )
         return versions
 
     def version(self, company_id: int, day: date) -> Version:
@@ -62,9 +68,38 @@ class Catalogue:
         day = max(day, versions[0].effective_date)
         return next(version for version in reversed(versions) if version.effective_date <= day)
 
+    @cached_property
+    def versions_by_id(self) -> dict[int, Version]:
+        return {version.id: version for each in self._versions.values() for version in each}
+
     def book_of_version(self, version_id: int) -> Rulebook:
-        all_versions = (version for each in self._versions.values() for version in each)
-        return next(version.book for version in all_versions if version.id == version_id)
+        return self.versions_by_id[version_id].book
+
+    def book_of(self, fund: Fund, day: date) -> Rulebook:
+        return self.version(fund.company_id, day).book
+
+    def is_amended(self, company_id: int) -> bool:
+        versions = self._versions[company_id]
+        return versions[0].effective_date != versions[-1].effective_date
+
+    def subscribed_on(self, lot: Lot) -> date:
+        """The day whose terms the lot keeps: a lot is dated the business day after its own."""
+        return lot.terms_date or self.calendar.on_or_before(lot.lot_date - ONE_DAY)
+
+    def lineage(self, share_class_id: int, since: date, day: date) -> Lineage | None:
+        """The class's rules from one day to another. None if one version covers both."""
+        share_class = self.classes[share_class_id]
+        company_id, key = share_class.fund.company_id, share_class.key
+        if not self.is_amended(company_id):
+            return None
+        first, last = (self.version(company_id, each).effective_date for each in (since, day))
+        uncorrected = {each.effective_date: each for each in self._versions[company_id]}
+        versions = [
+            (each.book.classes[key], each.index_change)
+            for start, each in uncorrected.items()
+            if first <= start <= last and key in each.book.classes
+        ]
+        return Lineage(versions) if len(versions) > 1 else None
 
     def rules(self, share_class_id: int, day: date) -> ClassRules:
         share_class = self.classes[share_class_id]
@@ -80,8 +115,8 @@ class Catalogue:
         return rules
 
     def fund_calendar(self, fund: Fund, day: date) -> FundCalendar:
-        book = self.version(fund.company_id, day).book
-        return FundCalendar(book.dealing_of(fund.key), self.calendar)
+        dealing = self.book_of(fund, day).dealing_of(fund.key)
+        return FundCalendar(dealing, self.calendar, frozenset(fund.extraordinary_days))
 
     def is_valuation_day(self, fund: Fund, day: date) -> bool:
         return self.fund_calendar(fund, day).is_valuation_day(day)

@@ -88,6 +88,14 @@ def _check(coupon: Coupon, catalogue: Catalogue) -> Distribution:
             field="ex_date",
             day=share_class.fund.priced_through,
         )
+    if share_class.fund.is_closed_on(coupon.pay_date):
+        raise Refusal(
+            Code.FUND_CLOSED,
+            "{name} does not deal from {day}",
+            field="pay_date",
+            name=share_class.fund.name,
+            day=share_class.fund.closed_from,
+        )
     if coupon.pay_date < coupon.ex_date:
         raise Refusal(
             Code.INVALID_DATE, "A coupon is paid on its ex-date or later", field="pay_date"

@@ -1,12 +1,14 @@
+import datetime
 from decimal import Decimal
 
+from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from core import triggers
-from core.fields import money_field, nav_field, optional_decimal_field, units_field
+from core.fields import money_field, nav_field, optional_decimal_field, rate_field, units_field
 from core.models import User
 from core.wording import show
 from rulebook.loading import parse_rulebook
@@ -57,6 +59,9 @@ class RulebookVersion(models.Model):
     sha256 = models.CharField("SHA-256", max_length=64)
     loaded_at = models.DateTimeField(_("loaded at"))
     approved_at = models.DateTimeField(_("approved at"), null=True)
+    published_date = models.DateField(_("published on"), null=True)  # only for an amendment
+    changes_character = models.BooleanField(_("changes a fund's character"), default=False)
+    index_change = optional_decimal_field(_("change in the index"), 6)  # for an ISTAT update
 
     class Meta:
         verbose_name = _("rulebook version")
@@ -98,6 +103,10 @@ class Fund(models.Model):
         CALCULATION = "calculation", _("Calculation is suspended")
         PUBLICATION = "publication", _("Publication is suspended")
 
+    class Fate(models.TextChoices):
+        MERGER = "merger", _("Merger")
+        LIQUIDATION = "liquidation", _("Liquidation")
+
     company = models.ForeignKey(
         Company, models.PROTECT, related_name="funds", verbose_name=_("company")
     )
@@ -118,6 +127,14 @@ class Fund(models.Model):
     suspension = models.CharField(_("suspension"), max_length=12, choices=Suspension, blank=True)
     suspension_reason = models.CharField(_("reason"), max_length=200, blank=True)
     withheld_after = models.DateField(_("NAVs withheld after"), null=True)
+    # The latest suspension of redemptions.
+    suspended_from = models.DateField(_("redemptions suspended from"), null=True)
+    suspended_through = models.DateField(_("redemptions suspended through"), null=True)
+    extraordinary_days = ArrayField(
+        models.DateField(), default=list, verbose_name=_("extraordinary valuations")
+    )
+    fate = models.CharField(_("ends by"), max_length=12, choices=Fate, blank=True)
+    closed_from = models.DateField(_("no dealing from"), null=True)
     priced_through = models.DateField(_("latest NAV"), null=True)
     sealed_through = models.DateField(_("sealed through"), null=True)
     final_through = models.DateField(_("closed through"), null=True)
@@ -143,6 +160,31 @@ class Fund(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    def is_closed_on(self, day: datetime.date) -> bool:
+        return self.closed_from is not None and day >= self.closed_from
+
+    def is_suspended_on(self, day: datetime.date) -> bool:
+        first, last = self.suspended_from, self.suspended_through
+        return first is not None and last is not None and first <= day <= last
+
+
+class WindUp(models.Model):
+    """A day on which every holder gives up units: a merger, or a liquidation's distribution."""
+
+    fund = models.ForeignKey(Fund, models.PROTECT, related_name="wind_ups")
+    date = models.DateField(_("date"))
+    share = rate_field(_("share of the units"))
+    absorbing_fund = models.ForeignKey(Fund, models.PROTECT, null=True, related_name="+")
+    has_orders = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ("date",)
+        constraints = (models.UniqueConstraint(fields=["fund", "date"], name="one_wind_up_a_day"),)
+        triggers = (triggers.frozen_when("OLD.has_orders"),)
+
+    def __str__(self) -> str:
+        return f"{self.fund}, {show(self.date)}"
+
 
 class ShareClass(models.Model):
     fund = models.ForeignKey(Fund, models.PROTECT, related_name="classes", verbose_name=_("fund"))
@@ -151,6 +193,9 @@ class ShareClass(models.Model):
     isin = models.CharField("ISIN", max_length=12, blank=True)
     is_pir = models.BooleanField("PIR", default=False)
     units_outstanding = units_field(_("units outstanding"))
+    merges_into = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", verbose_name=_("merges into")
+    )
 
     class Meta:
         verbose_name = _("class")

@@ -16,6 +16,8 @@ from investors.models import Account, Investor, JointHolder
 from rulebook.refusals import Code, Refusal
 from rulebook.vocabulary import Letters
 
+_RECORDS = ["holder", "distributor", "secondary_distributor", "company"]
+
 
 @transaction.atomic
 def open_account(account: Account, today: date, joint_holders: Sequence[Investor] = ()) -> Account:
@@ -30,7 +32,7 @@ def tidy_and_check_account(
     account: Account, joint_holders: Sequence[Investor], today: date
 ) -> None:
     account.opened_date, account.iban = today, compact(account.iban)
-    account.clean_fields(exclude=["holder", "distributor", "company"])
+    account.clean_fields(exclude=_RECORDS)
     check_account(account, joint_holders, today)
 
 
@@ -55,7 +57,7 @@ def change_letters(account: Account, letters: str, today: date) -> None:
 
 def set_reinvestment(account: Account, percent: int) -> None:
     account.reinvest_percent = percent
-    account.clean_fields(exclude=["holder", "distributor", "company"])
+    account.clean_fields(exclude=_RECORDS)
     account.save(update_fields=["reinvest_percent"])
 
 
@@ -63,6 +65,10 @@ def check_account(account: Account, joint_holders: Sequence[Investor], today: da
     if account.holder in joint_holders:
         problem = gettext("The first holder cannot also be a joint holder.")
         raise ValidationError({"joint_holders": problem})
+    secondary = account.secondary_distributor
+    if secondary and not (secondary.primary_id and secondary.primary_id == account.distributor_id):
+        problem = gettext("The account's distributor has not appointed this one.")
+        raise ValidationError({"secondary_distributor": problem})
     for holder in (account.holder, *joint_holders):
         if holder.is_coded and holder.coded_by != account.distributor:
             problem = gettext("A coded client's account must be with the distributor of the code.")

@@ -9,4 +9,5 @@ class InvestorsConfig(AppConfig):
     verbose_name = _("Investors")
 
     def ready(self) -> None:
-        import_module("investors.accounts")  # registers its control
+        for module_with_controls in ("investors.accounts", "investors.nominees"):
+            import_module(module_with_controls)

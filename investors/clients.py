@@ -1,7 +1,7 @@
 """Accounts as the rules see them, loaded in sets."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,6 +36,7 @@ def load_profiles(account_ids: Collection[int]) -> dict[int, AccountProfile]:
         "letters",
         "distributor",
         "distributor__arrangement",
+        "is_frozen",
         "iban",
         "reinvest_percent",
         *(f"holder__{name}" for name in _FIRST_HOLDER),
@@ -44,7 +45,7 @@ def load_profiles(account_ids: Collection[int]) -> dict[int, AccountProfile]:
         ""
     }
     profiles = {}
-    for account_id, letters, distributor_id, arrangement, iban, reinvested, *values in rows:
+    for account_id, letters, distributor_id, arrangement, frozen, iban, reinvested, *values in rows:
         first = dict(zip(_FIRST_HOLDER, values, strict=True))
         holders = [first, *joint.get(account_id, ())]
         expiries = [each["document_expiry_date"] for each in holders]
@@ -58,6 +59,8 @@ def load_profiles(account_ids: Collection[int]) -> dict[int, AccountProfile]:
             joint=len(holders) > 1,
             coded=not all(each["name"] for each in holders),
             nominee=arrangement == Distributor.Arrangement.NOMINEE,
+            under_mandate=arrangement == Distributor.Arrangement.MANDATE,
+            frozen=frozen,
             tax_exempt=all(each["tax_status"] == Investor.TaxStatus.EXEMPT for each in holders),
             document_expiry_date=min(filter(None, expiries), default=None),
         )
@@ -73,3 +76,16 @@ def records_of(people: Collection[str]) -> QuerySet[Investor]:
     ids = [int(key[1:]) for key in people if key.startswith("#")]
     by_code = Q(codice_fiscale__in=people) & ~Q(codice_fiscale="")
     return Investor.objects.filter(by_code | Q(pk__in=ids)).order_by("pk")
+
+
+def holders_of(account_ids: Iterable[int]) -> dict[int, frozenset[str]]:
+    """By account, the people who hold it."""
+    people = defaultdict(set)
+    first = Account.objects.filter(pk__in=account_ids).order_by()
+    joint = JointHolder.objects.filter(account__in=account_ids)
+    for account_id, investor_id, code in (
+        *first.values_list("pk", "holder", "holder__codice_fiscale"),
+        *joint.values_list("account", "investor", "investor__codice_fiscale"),
+    ):
+        people[account_id].add(person_key(investor_id, code))
+    return {account_id: frozenset(each) for account_id, each in people.items()}

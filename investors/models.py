@@ -2,6 +2,7 @@ from datetime import date
 from typing import Any
 
 from django.contrib.postgres.indexes import GinIndex
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
 from django.db.models import Q
@@ -65,6 +66,16 @@ class Distributor(Addressed):
     arrangement = models.CharField(
         _("arrangement"), max_length=10, choices=Arrangement, default=Arrangement.PLACEMENT
     )
+    primary = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="secondaries",
+        verbose_name=_("secondary distributor of"),
+        help_text=_("The nominee that appointed it."),
+    )
+    settlement_iban = models.CharField(_("settlement IBAN"), max_length=34, blank=True)
     collects_stamp_duty = models.BooleanField(
         _("holds the relationship, and collects its stamp duty"), default=False
     )
@@ -83,6 +94,15 @@ class Distributor(Addressed):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def is_nominee(self) -> bool:
+        return self.arrangement == self.Arrangement.NOMINEE
+
+    def clean(self) -> None:
+        if self.primary and (self.is_nominee or not self.primary.is_nominee):
+            problem = _("A secondary distributor is appointed by a nominee, and is not one itself.")
+            raise ValidationError({"primary": problem})
 
 
 class Agreement(models.Model):
@@ -267,6 +287,16 @@ class Account(models.Model):
         related_name="accounts",
         verbose_name=_("distributor"),
     )
+    secondary_distributor = models.ForeignKey(
+        Distributor,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        db_index=False,
+        verbose_name=_("secondary distributor"),
+    )
+    is_frozen = models.BooleanField(_("frozen for a succession"), default=False)
     iban = models.CharField(
         _("payout IBAN"),
         max_length=34,

@@ -19,6 +19,7 @@ from letters.content import (
 )
 from letters.payouts import compensation_advice, coupon_advice
 from orders.models import Movement, Order
+from orders.models.orders import REDEEMING_KINDS
 from orders.models.register import units_change
 from plans.models import Plan
 from rulebook.vocabulary import PaymentMeans, Regime
@@ -29,6 +30,11 @@ SUBJECTS: dict[str, str] = {
     Order.Kind.SWITCH: "Conferma di passaggio (switch)",
     Order.Kind.REVERSAL: "Storno di una sottoscrizione",
     Order.Kind.STAMP_DUTY: "Addebito dell’imposta di bollo",
+    Order.Kind.FORCED_REDEMPTION: "Rimborso d’iniziativa della Società",
+    Order.Kind.UNDOING: "Storno di un’operazione errata",
+    Order.Kind.TRANSFER: "Trasferimento di quote",
+    Order.Kind.MERGER: "Concambio delle quote per fusione",
+    Order.Kind.LIQUIDATION: "Riparto di liquidazione",
 }
 OPENINGS: dict[str, str] = {
     Order.Kind.SUBSCRIPTION: "Le confermiamo l’avvenuto investimento, come da dettaglio.",
@@ -39,6 +45,14 @@ OPENINGS: dict[str, str] = {
     " assegnate sono state liquidate e il ricavato resta alla Società.",
     Order.Kind.STAMP_DUTY: "Per pagare l’imposta di bollo abbiamo annullato le quote indicate."
     " L’importo netto è l’imposta, che versiamo all’Erario.",
+    Order.Kind.FORCED_REDEMPTION: "Il regolamento non consente la partecipazione al fondo a uno"
+    " degli intestatari. Abbiamo quindi rimborsato tutte le quote della posizione.",
+    Order.Kind.UNDOING: "L’operazione indicata era stata registrata per errore. Ce ne scusiamo:"
+    " l’abbiamo annullata con le sue spese e imposte, e ogni differenza è a carico della Società.",
+    Order.Kind.TRANSFER: "Le confermiamo il trasferimento delle quote, come da dettaglio.",
+    Order.Kind.MERGER: "La fusione ha avuto effetto. Le Sue quote sono state sostituite, senza"
+    " spese, da quelle del fondo incorporante, nel quale proseguono gli eventuali piani.",
+    Order.Kind.LIQUIDATION: "Le comunichiamo quanto Le spetta nella liquidazione del fondo.",
 }
 MOVEMENTS: dict[str, str] = {
     Movement.Kind.SUBSCRIPTION: "Sottoscrizione",
@@ -52,6 +66,29 @@ MOVEMENTS: dict[str, str] = {
     Movement.Kind.COMPENSATION: "Reintegro",
     Movement.Kind.ADDED_UNITS: "Reintegro in quote",
     Movement.Kind.STAMP_DUTY: "Imposta di bollo",
+    Movement.Kind.RESTORED: "Ripristino di quote",
+    Movement.Kind.TRANSFER_OUT: "Trasferimento in uscita",
+    Movement.Kind.TRANSFER_IN: "Trasferimento in entrata",
+    Movement.Kind.TRANSFER_TAX: "Ritenuta sul trasferimento",
+    Movement.Kind.MERGER_OUT: "Fusione in uscita",
+    Movement.Kind.MERGER_IN: "Fusione in entrata",
+}
+TRANSFERS: dict[str, str] = {
+    "gift": "Donazione",
+    "sale": "Cessione",
+    "succession": "Successione",
+    "survivor": "Parte del cointestatario superstite",
+    "beneficiary": "Accettazione del beneficiario",
+    "distributor": "Cambio di collocatore",
+}
+# Movements that are told by their units alone, and what the letter calls those.
+_UNITS: dict[str, str] = {
+    Movement.Kind.RESTORED: "Quote ripristinate",
+    Movement.Kind.TRANSFER_OUT: "Quote trasferite",
+    Movement.Kind.TRANSFER_IN: "Quote ricevute",
+    Movement.Kind.TRANSFER_TAX: "Quote annullate per la ritenuta",
+    Movement.Kind.MERGER_OUT: "Quote annullate",
+    Movement.Kind.MERGER_IN: "Quote attribuite",
 }
 MEANS: dict[str, str] = {
     PaymentMeans.TRANSFER: "Bonifico bancario",
@@ -66,7 +103,9 @@ def confirmation(order: Order, plan: Plan | None, catalogue: Catalogue) -> Body:
         return coupon_advice(order, catalogue)
     if order.compensates_id:
         return compensation_advice(order, catalogue)
-    movements = list(order.movements.order_by("pk"))
+    movements = list(
+        order.movements.filter(holding__account=order.holding.account_id).order_by("pk")
+    )
     body = Body(SUBJECTS[order.kind], OPENINGS[order.kind], [("Operazione", order.reference)])
     if plan:
         body.references.append(("Piano", f"{plan.name}, n. {plan.reference}"))
@@ -79,25 +118,48 @@ def confirmation(order: Order, plan: Plan | None, catalogue: Catalogue) -> Body:
     return body
 
 
-def _request(order: Order, plan: Plan | None) -> Iterator[Row]:
+def transfer_received(order: Order, catalogue: Catalogue) -> Body:
+    """The other side's tax and holdings are none of the recipient's business."""
+    arrival = order.movements.get(holding=order.target)
+    request = Block("Il trasferimento", details=list(_request(order, None)))
+    return Body(
+        "Quote ricevute per trasferimento",
+        "Le confermiamo le quote trasferite sulla Sua posizione.",
+        [("Operazione", order.reference)],
+        [request, _movement(arrival, order, catalogue)],
+    )
+
+
+def _occasion(order: Order) -> Iterator[Row]:
     if order.due_date:
         yield "Data programmata", italian(order.due_date)
+    elif order.undoes:
+        yield "Operazione stornata", order.undoes.order.reference
+        yield "Eseguita il", italian(order.undoes.reference_date)
+    elif reason := order.details.transfer:
+        yield "Causale", TRANSFERS[reason]
     elif order.reverses:
         yield "Sottoscrizione stornata", order.reverses.reference
         yield "Notizia ricevuta il", date_and_time(order.received_at)
     elif order.is_the_investors:
         yield "Domanda ricevuta il", date_and_time(order.received_at)
+
+
+def _request(order: Order, plan: Plan | None) -> Iterator[Row]:
+    yield from _occasion(order)
     if order.kind == Order.Kind.SUBSCRIPTION:
         yield "Mezzo di pagamento", MEANS[order.payment_means]
         yield "Pagamento ricevuto il", italian(order.payment_received_date)
         yield "Valuta riconosciuta", italian(order.value_date)
         yield "Regime commissionale", "Front load" if order.regime == Regime.FRONT else "Back load"
-    elif order.kind == Order.Kind.REDEMPTION:
+    elif order.kind in REDEEMING_KINDS:
         yield "Mezzo di pagamento", MEANS[order.payment_means]
         iban = (plan and plan.payee_iban) or order.holding.account.iban
         if plan and plan.payee_name:
             yield "A favore di", plan.payee_name
-        if order.payment_means == PaymentMeans.TRANSFER:
+        if (nominee := order.holding.account.distributor) and nominee.settlement_iban:
+            yield "Tramite", nominee.name
+        elif order.payment_means == PaymentMeans.TRANSFER:
             yield credited_to(iban)
     if order.signed_off_premises_date:
         yield "Firmata fuori sede il", italian(order.signed_off_premises_date)
@@ -113,6 +175,8 @@ def _movement(movement: Movement, order: Order, catalogue: Catalogue) -> Block:
         ("Giorno di regolamento", italian(movement.settlement_date)),
         ("Quote dopo l’operazione", italian(held)),
     ]
+    if movement.kind in _UNITS or order.undoes_id:
+        return _units_alone(block, movement, order)
     fixed_fees = [("Diritto fisso", euro(movement.fixed_fee - movement.charges))]
     if movement.charges:
         fixed_fees.append(("Spese in sospeso", euro(movement.charges)))
@@ -144,6 +208,21 @@ def _movement(movement: Movement, order: Order, catalogue: Catalogue) -> Block:
     return block
 
 
+def _units_alone(block: Block, movement: Movement, order: Order) -> Block:
+    block.results = [(_UNITS.get(movement.kind, "Quote annullate"), italian(movement.units))]
+    if order.undoes_id:
+        del block.details[1]  # that day's NAV concerns only the company
+    elif movement.kind != Movement.Kind.TRANSFER_TAX:
+        block.figures = [("Controvalore", euro(movement.gross))]
+    if movement.tax:
+        block.figures.append(
+            (f"Ritenuta fiscale (su {euro(movement.tax_base)})", euro(movement.tax))
+        )
+    if ratio := (movement.workings or {}).get("ratio"):
+        block.figures.append(("Rapporto di concambio", italian(Decimal(ratio))))
+    return block
+
+
 def _notes(order: Order, plan: Plan | None, movements: list[Movement]) -> Iterator[str]:
     if order.overflow_amount:
         yield (
@@ -151,6 +230,10 @@ def _notes(order: Order, plan: Plan | None, movements: list[Movement]) -> Iterat
             f" {euro(order.overflow_amount)} superano i limiti del piano individuale di risparmio"
             " (PIR) e sono stati investiti nella classe ordinaria dello stesso fondo."
         )
+    if as_of := order.details.as_of:
+        yield f"L’operazione ne sostituisce una errata, al valore della quota del {italian(as_of)}."
+    if paid := order.details.already_paid:
+        yield f"Dall’importo netto è detratto quanto Le era già stato pagato: {euro(paid)}."
     if plan and plan.takes_payments and order.wants_letter:
         yield "I prossimi versamenti del piano saranno riepilogati in una lettera semestrale."
     for movement in movements:
@@ -167,4 +250,4 @@ def _notes(order: Order, plan: Plan | None, movements: list[Movement]) -> Iterat
                 f" e {interest} di interessi legali."
             )
         if workings.get("untaxed") == "neutral":
-            yield "Il passaggio non è tassato: le nuove quote conservano date e costo fiscale."
+            yield "L’operazione non è tassata: le nuove quote conservano date e costo fiscale."

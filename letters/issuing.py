@@ -12,9 +12,10 @@ from core.models import Installation, OutboxEntry
 from core.outbox import LETTER_TOPICS, Topic
 from funds.catalogue import Catalogue
 from letters import plan_letters
-from letters.confirmations import confirmation
+from letters.confirmations import confirmation, transfer_received
 from letters.content import Body, page
 from letters.models import Letter
+from letters.notices import body_of
 from orders.models import Holding, Order
 from plans.models import Plan, PlanEntry
 from plans.terms import type_of
@@ -48,6 +49,10 @@ class _Writer:
 
     def letter_for(self, entry: OutboxEntry) -> Letter:
         letter = Letter(event_key=f"{entry.topic}:{entry.subject_id}", date=rome_date(self.now))
+        if entry.topic == Topic.NOTICE_DUE:
+            letter.kind, letter.event_key = Letter.Kind.NOTICE, f"{letter.event_key}:{entry.detail}"
+            holding = Holding.objects.get(pk=entry.subject_id)
+            return self._address(letter, body_of(int(entry.detail)), holding)
         if entry.topic == Topic.CONFIRMATION_DUE:
             orders = Order.objects.select_related(
                 "holding__account__holder", "holding__account__distributor"
@@ -55,6 +60,10 @@ class _Writer:
             letter.kind, letter.order = Letter.Kind.CONFIRMATION, orders.get(pk=entry.subject_id)
             if letter.order.origin != Order.Origin.REQUEST:
                 letter.plan = Plan.objects.get(entries__order=letter.order)
+            if entry.detail == "recipient":
+                letter.event_key += ":recipient"
+                body = transfer_received(letter.order, self.catalogue)
+                return self._address(letter, body, letter.order.target)
             body = confirmation(letter.order, letter.plan, self.catalogue)
             return self._address(letter, body, letter.order.holding)
         if entry.topic == Topic.PLAN_SUMMARY_DUE:

@@ -16,6 +16,7 @@ class Letter(models.Model):
         CONFIRMATION = "confirmation", _("Confirmation")
         PLAN_SUMMARY = "plan_summary", _("Half-yearly summary")
         SHORTFALL_NOTICE = "shortfall_notice", _("Shortfall notice")
+        NOTICE = "notice", _("Notice")
 
     class Status(models.TextChoices):
         TO_RENDER = "to_render", _("To render")
@@ -94,3 +95,15 @@ class LetterFile(models.Model):
 
     def __str__(self) -> str:
         return f"PDF of letter {self.pk}"
+
+
+class Notice(models.Model):
+    """What one account, or every holder of a fund, is to be told."""
+
+    body = models.JSONField()
+
+    class Meta:
+        triggers = (triggers.append_only(),)
+
+    def __str__(self) -> str:
+        return str(self.body["subject"])

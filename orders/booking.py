@@ -13,10 +13,10 @@ from core import bulk
 from funds.models import ShareClass
 from orders.models import DailyTotal, Holding, Lot, LotRelief, Movement, Order, SparedTax
 from rulebook.coupons import Payout
-from rulebook.numbers import NO_UNITS, total
+from rulebook.numbers import NO_UNITS, money, total
 from rulebook.positions import NewLot, add_to_pools
 from rulebook.purchases import Payment
-from rulebook.sales import Sale
+from rulebook.sales import Sale, restore_to_pools
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +31,7 @@ class Leg:
     nav: Decimal
     is_pir: bool
     version_id: int
+    fund_nav: Decimal | None = None  # the day's own, when `nav` is an earlier day's
 
 
 def _by_lot(taxes: Iterable[SparedTax]) -> dict[int, list[SparedTax]]:
@@ -57,8 +58,15 @@ class Booking:
     def lots(self, holding: Holding) -> list[Lot]:
         return [lot for lot in self._lots[holding.pk].values() if lot.units_left]
 
-    def buy(self, leg: Leg, payment: Payment, lots: Sequence[NewLot]) -> None:
+    def buy(
+        self,
+        leg: Leg,
+        payment: Payment,
+        lots: Sequence[NewLot],
+        workings: dict[str, str] | None = None,
+    ) -> None:
         movement = self._move(leg, sum((lot.units for lot in lots), NO_UNITS), payment)
+        movement.workings = workings
         movement.entry_fee, movement.entry_rate = payment.entry_fee, payment.entry_rate
         leg.holding.set_pools(add_to_pools(leg.holding.pools, lots, leg.is_pir))
         for lot in lots:
@@ -71,6 +79,8 @@ class Booking:
                 units_left=lot.units,
                 tax_basis=lot.tax_basis,
                 purchase_fees=lot.purchase_fees,
+                terms_date=lot.terms_date,
+                is_exit_free=lot.is_exit_free,
             )
             self._new_lots.append(new)
             if lot.continues and leg.is_pir:
@@ -110,6 +120,25 @@ class Booking:
                 )
             )
 
+    def restore(self, leg: Leg, sale: Movement) -> None:
+        """Put a sale's units back in their lots, at the cost that they left with."""
+        movement = self._move(leg, sale.units, Payment(money(sale.units * leg.nav)))
+        reliefs, lots = list(sale.reliefs.select_related("lot")), self._lots[leg.holding.pk]
+        back = [each.as_record() for each in reliefs]
+        leg.holding.set_pools(restore_to_pools(leg.holding.pools, back, leg.is_pir))
+        for each in reliefs:
+            lot = lots.setdefault(each.lot_id, each.lot)
+            lot.units_left += each.units
+            self.reliefs.append(
+                LotRelief(
+                    movement=movement,
+                    lot=lot,
+                    units=each.units,
+                    tax_cost=each.tax_cost,
+                    tax_free=each.tax_free,
+                )
+            )
+
     def _move(self, leg: Leg, units: Decimal, figures: Payment | Sale | Payout) -> Movement:
         holding = leg.holding
         movement = Movement(
@@ -128,6 +157,9 @@ class Booking:
             rulebook_version_id=leg.version_id,
             booked_at=self.now,
         )
+        if leg.fund_nav:
+            worth = money(units * leg.fund_nav)
+            movement.top_up = worth - figures.net if movement.is_purchase else figures.gross - worth
         holding.units += movement.units_change
         holding.charges_due -= figures.charges
         self._holdings[holding.key] = holding

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -6,7 +7,7 @@ from django.db import transaction
 from orders.intake import Intake, company_of_class
 from orders.models import Charge, Holding
 from rulebook.calendar import rome_date
-from rulebook.numbers import CENT, is_positive_figure
+from rulebook.numbers import CENT, is_positive_figure, share_money
 from rulebook.refusals import Code, Refusal
 
 LARGEST_COST = Decimal(1000)  # a guard against slips: a charge cannot be taken back
@@ -20,6 +21,14 @@ def add_charge(
         holding.charges.create(kind=kind, amount=amount, raised_date=day, article=article)
         holding.charges_due += amount
         holding.save(update_fields=["charges_due"])
+
+
+def carry_charges(source: Holding, weights: Mapping[Holding, Decimal], day: date) -> None:
+    """What is due on a holding that is being emptied follows its units."""
+    due = source.charges_due
+    for target, share in share_money(due, weights).items() if due else ():
+        add_charge(target, Charge.Kind.CARRIED, share, "", day)
+    add_charge(source, Charge.Kind.CARRIED, -due, "", day)
 
 
 @transaction.atomic

@@ -7,8 +7,10 @@ figures.
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
+from funds.catalogue import Catalogue
+from funds.models import Fund
 from orders.intake import Intake
-from orders.models import Order
+from orders.models import Holding, Order
 from orders.scheduling import set_days, terms_date
 from rulebook import access, pir, purchases, switches
 from rulebook.calendar import rome_date
@@ -31,6 +33,7 @@ def check_parties(intake: Intake, order: Order) -> None:
     check_dates(intake, order)
     rules = _rules(intake, order)
     client, is_purchase = intake.client(order), order.kind == Order.Kind.SUBSCRIPTION
+    access.check_not_frozen(client)
     # A scheduled sale finds out on its day whether there are units.
     if not (is_purchase or order.due_date or intake.is_open(order.holding)):
         raise Refusal(
@@ -42,6 +45,10 @@ def check_parties(intake: Intake, order: Order) -> None:
     if order.kind == Order.Kind.SWITCH:
         _check_route(intake, order, rules)
     set_days(order, intake.catalogue, client)
+    check_funds_deal(order, intake.catalogue)
+    holding = order.holding
+    if holding.certificated_units and not (is_purchase or order.due_date or holding.free_units):
+        raise certificated(holding, rules)
     if is_purchase:
         if not order.due_date:
             access.check_identity_document(rules.book, client, rome_date(order.received_at))
@@ -64,7 +71,42 @@ def check_figures(intake: Intake, order: Order) -> Decimal:
         raise Refusal(
             Code.DISCOUNT_NOT_ALLOWED, "Only a subscription can have a discount", field="discount"
         )
+    if order.origin == Order.Origin.REQUEST and _needs_more_than_the_free_units(intake, order):
+        raise certificated(order.holding, _rules(intake, order))
     return _check_switch_value(intake, order) if order.kind == Order.Kind.SWITCH else ZERO
+
+
+def check_funds_deal(order: Order, catalogue: Catalogue) -> None:
+    legs = [(order.fund_id, order.reference_date), (order.target_fund_id, order.purchase_date)]
+    for fund_id, day in legs:
+        if fund_id and (fund := catalogue.funds[fund_id]).is_closed_on(day):
+            raise fund_is_closed(fund)
+
+
+def fund_is_closed(fund: Fund) -> Refusal:
+    return Refusal(
+        Code.FUND_CLOSED, "{name} does not deal from {day}", name=fund.name, day=fund.closed_from
+    )
+
+
+def _needs_more_than_the_free_units(intake: Intake, order: Order) -> bool:
+    holding = order.holding
+    if not holding.certificated_units:
+        return False
+    if order.amount is not None:
+        return order.amount > holding.free_units * (intake.last_nav(holding) or ZERO)
+    return order.units is None or order.units > holding.free_units
+
+
+def certificated(holding: Holding, rules: ClassRules) -> Refusal:
+    rule = rules.book.events.certificates
+    return Refusal(
+        Code.CERTIFICATED,
+        "Only {free} units are free: the others are in certificates, which must first be returned",
+        article=rule.article if rule else "",
+        field="units",
+        free=holding.free_units,
+    )
 
 
 def _rules(intake: Intake, order: Order) -> ClassRules:

@@ -18,6 +18,8 @@ from rulebook.schema.base import Rule
 from rulebook.schema.book import ClassRules
 from rulebook.vocabulary import Tariff
 
+_PLAIN_MOVES = ("transfer_out", "transfer_in", "transfer_tax", "merger_out", "merger_in")
+
 
 @dataclass(frozen=True)
 class Step:
@@ -37,8 +39,37 @@ def explain(movement: Movement, reliefs: Sequence[LotRelief], catalogue: Catalog
         return list(_compensation(movement, movement.order.compensates, rules))
     if movement.kind == Movement.Kind.COUPON:
         return list(_coupon(movement, rules))
-    steps = _purchase(movement, rules) if movement.is_purchase else _sale(movement, reliefs, rules)
-    return [_day(movement, rules), Step(_("NAV"), movement.nav), *steps]
+    if movement.kind in _PLAIN_MOVES or movement.order.kind == Order.Kind.UNDOING:
+        steps = _move(movement, reliefs, rules)
+    else:
+        steps = (
+            _purchase(movement, rules) if movement.is_purchase else _sale(movement, reliefs, rules)
+        )
+    return [_day(movement, rules), *_nav(movement), *steps]
+
+
+def _nav(movement: Movement) -> Iterator[Step]:
+    if movement.top_up is None:
+        yield Step(_("NAV"), movement.nav)
+        return
+    yield Step(_("NAV"), movement.nav, _("Of the day that the order should have had"))
+    how = _("The fund itself deals at the reference day's NAV")
+    yield Step(_("Difference borne by the company"), movement.top_up, how)
+
+
+def _move(movement: Movement, reliefs: Sequence[LotRelief], rules: ClassRules) -> Iterator[Step]:
+    """Units that change hands or funds, or are put right, with no fee."""
+    ratio = (movement.workings or {}).get("ratio")
+    how = _("At an exchange ratio of %s, rounded down") % show(Decimal(ratio)) if ratio else ""
+    yield Step(_("Units"), movement.units, how)
+    yield Step(_("Value"), movement.gross)
+    if not movement.is_purchase:
+        yield from (_lot(relief, rules) for relief in reliefs)
+    # A transfer's tax may be on the movement that cancelled units to pay it.
+    if (workings := movement.workings or {}).get("untaxed") or (
+        "gain" in workings and movement.tax
+    ):
+        yield from _tax(movement, _("Units × (NAV − tax cost), over the taxable lots"))
 
 
 def _article(rule: Rule | None) -> str:
@@ -52,6 +83,10 @@ def _day(movement: Movement, rules: ClassRules) -> Step:
         how = _("The purchase follows the sale of %s") % show(order.reference_date)
     elif order.coupon_id:
         rule = _article(rules.terms.distribution)
+    elif order.day_reason == DayReason.DEFERRED:
+        rule = _article(rules.book.events.large_redemptions)
+    elif order.day_reason == DayReason.SUSPENDED:
+        rule = _article(rules.book.events.suspension)
     elif order.day_reason == DayReason.OFF_PREMISES:
         rule = rules.dealing.off_premises.article
     return Step(_("Reference day"), movement.reference_date, how, rule)

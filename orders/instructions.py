@@ -31,12 +31,14 @@ class Instruction:
     signed_off_premises_date: date | None = None
     external_reference: str = ""
     request_key: str = ""
+    is_direct: bool = False  # from the investor, and not through the account's distributor
 
     # Set by plans.
     origin: Order.Origin = Order.Origin.REQUEST
     tariff: Tariff = Tariff.STANDARD
     due_date: date | None = None
     wants_letter: bool = True
+    terms_since: date | None = None
 
 
 _AS_GIVEN = (

@@ -10,6 +10,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
 
+from django.db.models import Q
+
 from core import bulk
 from core.locks import Scope, lock
 from core.models import User
@@ -21,9 +23,11 @@ from orders import pir
 from orders.instructions import Instruction
 from orders.models import Holding, Order, PirEntry, SwitchLock
 from orders.models.orders import LIVE_STATUSES
+from rulebook.access import check_may_deal_directly
 from rulebook.calendar import rome_date
 from rulebook.fees import Payer
 from rulebook.numbers import ZERO, money, total
+from rulebook.refusals import Code, Refusal
 from rulebook.vocabulary import Channel, Client, Regime, Service, Tariff
 
 HoldingKey = tuple[int, int]
@@ -64,7 +68,8 @@ class Intake:
     ) -> tuple["Intake", Order]:
         """Lock an order's account and read the order afresh. Checks will not count it twice."""
         holding = order.holding
-        intake = cls(company_of_class(holding.share_class_id), [holding.account_id], now, by)
+        accounts = {each.account_id for each in (holding, order.target_holding) if each}
+        intake = cls(company_of_class(holding.share_class_id), accounts, now, by)
         order = Order.objects.get(pk=order.pk)
         order.holding = intake.holdings_by_id[order.holding_id]
         if order.target_holding_id:
@@ -92,6 +97,17 @@ class Intake:
 
     def open_regime(self, holding: Holding) -> Regime | None:
         return Regime(holding.regime) if self.is_open(holding) else None
+
+    def check_nothing_is_pending(self, holdings: Iterable[Holding], **filters: object) -> None:
+        """For an event that must know what the holdings will have."""
+        ids = [holding.pk for holding in holdings]
+        theirs = Order.objects.filter(Q(holding__in=ids) | Q(target_holding__in=ids), **filters)
+        if order := theirs.filter(status__in=LIVE_STATUSES).last():
+            raise Refusal(
+                Code.WRONG_STATUS,
+                "Order {name} must first be executed or cancelled",
+                name=order.reference,
+            )
 
     def switch_lock_article(self, holding: Holding) -> str | None:
         return self._switch_locks.get(holding.pk)
@@ -125,7 +141,7 @@ class Intake:
         if order.kind == Order.Kind.SUBSCRIPTION:
             return order.own_amount if order.holding.key == holding.key else order.overflow_amount
         if order.sale_booked:
-            return order.movements.get().net
+            return order.movements.latest("pk").net
         return self.estimated_value(order)
 
     @cached_property
@@ -133,9 +149,12 @@ class Intake:
         """The purchases and switches on their way into each holding."""
         live = Order.objects.filter(status__in=LIVE_STATUSES).exclude(pk__in=self._under_review)
         inbound: dict[HoldingKey, list[Order]] = defaultdict(list)
-        for order in live.filter(holding__in=list(self.holdings_by_id)).order_by():
-            order.holding = self.holdings_by_id[order.holding_id]
-            if order.target_holding_id:
+        ids = list(self.holdings_by_id)
+        for order in live.filter(Q(holding__in=ids) | Q(target_holding__in=ids)).order_by():
+            # A transfer has only one of its sides here.
+            if order.holding_id in self.holdings_by_id:
+                order.holding = self.holdings_by_id[order.holding_id]
+            if order.target_holding_id in self.holdings_by_id:
                 order.target_holding = self.holdings_by_id[order.target_holding_id]
             for holding in _bought_by(order):
                 inbound[holding.key].append(order)
@@ -185,6 +204,11 @@ class Intake:
             entered_by=self.by,
             entered_at=self.now,
         )
+        if instruction.is_direct:
+            book = self.catalogue.version(self.company_id, rome_date(self.now)).book
+            check_may_deal_directly(book, self.client(order))
+        if instruction.terms_since:
+            order.set_details(terms_since=instruction.terms_since)
         if is_purchase:
             order.signed_off_premises_date = instruction.signed_off_premises_date
             order.value_date = instruction.value_date
@@ -241,7 +265,7 @@ class Intake:
 
 def _bought_by(order: Order) -> list[Holding]:
     if not order.is_the_investors:
-        return []
+        return [order.target] if order.has_two_steps else []
     buys_its_own = order.kind == Order.Kind.SUBSCRIPTION and order.own_amount > 0
     holdings = [order.holding] if buys_its_own else []
     return [*holdings, order.target_holding] if order.target_holding else holdings

@@ -6,12 +6,13 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import Count, F, Q, QuerySet, Sum
+from django.db.models.expressions import Combinable
 
 from funds.models import ShareClass
 from funds.navs import last_navs
 from investors.models import Account
-from orders.models import DailyTotal, Movement
-from orders.models.register import PAID_IN_KINDS, PAID_OUT_KINDS, units_change
+from orders.models import DailyTotal, Movement, Order
+from orders.models.register import CASH_IN, CASH_OUT, PAID_IN_KINDS, PAID_OUT_KINDS, units_change
 from rulebook.calendar import ONE_DAY
 from rulebook.numbers import NO_UNITS, ZERO, money
 
@@ -28,8 +29,8 @@ def dealing(movements: QuerySet[Movement], day: date) -> Iterator[Row]:
         count=Count("pk"),
         issued=Sum("units", filter=_IN, default=NO_UNITS),
         cancelled=Sum("units", filter=_OUT, default=NO_UNITS),
-        cash_in=Sum("net", filter=_IN, default=ZERO),
-        cash_out=Sum(F("gross") - F("exit_fee_to_fund"), filter=_OUT, default=ZERO),
+        cash_in=Sum(CASH_IN, filter=_IN, default=ZERO),
+        cash_out=Sum(CASH_OUT - F("exit_fee_to_fund"), filter=_OUT, default=ZERO),
     )
     so_far = DailyTotal.objects.filter(date__lte=day).values_list("share_class")
     outstanding = dict(so_far.annotate(Sum("units_change")))
@@ -74,13 +75,27 @@ def register_at(
 
 def fees(movements: QuerySet[Movement], first: date, last: date) -> Iterator[Row]:
     names = ("share_class__fund__company__name", "holding__account__distributor__name")
-    grouped = movements.filter(reference_date__range=(first, last)).values_list(*names)
-    rows: Any = grouped.order_by(*names).annotate(
-        entry=Sum("entry_fee"),
-        exit=Sum(F("exit_fee") - F("exit_fee_to_fund")),
-        to_fund=Sum("exit_fee_to_fund"),
-        fixed=Sum(F("fixed_fee") - F("charges")),
-        charged=Sum("charges"),
+    days = (first, last)
+    booked = Q(reference_date__range=days)
+    undoings = Order.objects.filter(
+        undoes__isnull=False, status=Order.Status.EXECUTED, reference_date__range=days
+    )
+    undone = Q(pk__in=list(undoings.values_list("undoes", flat=True)))
+
+    def net_of_errors(fee: Combinable) -> Any:
+        return Sum(fee, filter=booked, default=ZERO) - Sum(fee, filter=undone, default=ZERO)
+
+    rows: Any = (
+        movements.filter(booked | undone)
+        .values_list(*names)
+        .order_by(*names)
+        .annotate(
+            entry=net_of_errors(F("entry_fee")),
+            exit=net_of_errors(F("exit_fee") - F("exit_fee_to_fund")),
+            to_fund=net_of_errors(F("exit_fee_to_fund")),
+            fixed=net_of_errors(F("fixed_fee") - F("charges")),
+            charged=net_of_errors(F("charges")),
+        )
     )
     for company, distributor, *figures in rows:
         yield [company, distributor, *figures, sum(figures)]

@@ -3,8 +3,9 @@
 from datetime import date, datetime, time
 
 from funds.catalogue import Catalogue
+from funds.models import Fund
 from orders.models import Order
-from rulebook.calendar import ROME, rome_date
+from rulebook.calendar import ONE_DAY, ROME, rome_date
 from rulebook.days import DayReason, FundCalendar, ReferenceDay, counted_from
 from rulebook.schema.dealing import Dealing, Window
 from rulebook.switches import purchase_lag
@@ -29,13 +30,24 @@ def _calendar(order: Order, catalogue: Catalogue) -> FundCalendar:
 def reference_day(order: Order, catalogue: Catalogue, received_at: datetime) -> ReferenceDay:
     calendar = _calendar(order, catalogue)
     window = window_for(order.kind, calendar.dealing)
+    details = order.details
+    if details.deferred_from or details.as_of:
+        day = calendar.valuation_day_from(order.not_before_date or order.reference_date)
+        if details.deferred_from and (fund := catalogue.funds[order.fund_id]).is_suspended_on(day):
+            day = calendar.valuation_day_from((fund.suspended_through or day) + ONE_DAY)
+        return ReferenceDay(day, DayReason.DEFERRED if details.deferred_from else DayReason.MOVED)
     if not order.is_the_investors:
         day = order.due_date or counted_from(window, received_at)
         day = calendar.valuation_day_from(max(day, order.not_before_date or day))
         return ReferenceDay(
             day, DayReason.PAY_DATE if order.due_date else DayReason.DEALING_CALENDAR
         )
-    if order.due_date:
+    if counted_at := details.counted_at:
+        day = calendar.dealing_day_from(window, rome_date(counted_at) + ONE_DAY)
+        if not order.due_date:
+            day = max(day, calendar.reference_day(window, counted_at).day)
+        found = ReferenceDay(day, DayReason.SUSPENDED)
+    elif order.due_date:
         found = ReferenceDay(calendar.dealing_day_from(window, order.due_date), DayReason.PLAN_DATE)
         if order.value_date and order.value_date > found.day:
             day = calendar.dealing_day_from(window, order.value_date)
@@ -58,13 +70,26 @@ def reference_day(order: Order, catalogue: Catalogue, received_at: datetime) -> 
 def set_days(order: Order, catalogue: Catalogue, client: Client) -> None:
     if not order.sale_booked:
         found = reference_day(order, catalogue, order.received_at)
+        if counted_at := _end_of_suspension(order, catalogue.funds[order.fund_id], found.day):
+            order.set_details(counted_at=counted_at)
+            found = reference_day(order, catalogue, order.received_at)
         order.reference_date, order.day_reason = found.day, found.reason.value
     if order.target_fund_id:
         target = catalogue.funds[order.target_fund_id]
         lag = purchase_lag(catalogue.version(target.company_id, terms_date(order)).book, client)
-        day = catalogue.calendar.after(order.reference_date, lag)
+        day = catalogue.calendar.after(order.reference_date, lag * order.is_the_investors)
         day = max(day, order.not_before_date or day)
         order.switch_in_date = catalogue.fund_calendar(target, day).valuation_day_from(day)
+
+
+def _end_of_suspension(order: Order, fund: Fund, own_day: date) -> datetime | None:
+    """For a sale that is asked for, or would be priced, while redemptions are suspended."""
+    is_a_sale = order.kind in (Order.Kind.REDEMPTION, Order.Kind.SWITCH)
+    if fund.suspended_through and is_a_sale and not order.details.as_of:
+        arrival = order.due_date or rome_date(order.received_at)
+        if fund.is_suspended_on(arrival) or fund.is_suspended_on(own_day):
+            return datetime.combine(fund.suspended_through, time.max, ROME)
+    return None
 
 
 def is_priced(order: Order, catalogue: Catalogue) -> bool:
@@ -76,10 +101,11 @@ def is_priced(order: Order, catalogue: Catalogue) -> bool:
 
 
 def cancellable_until(order: Order, catalogue: Catalogue) -> datetime:
-    if order.due_date or not order.is_the_investors:
+    if order.due_date or order.details.as_of or not order.is_the_investors:
         return order.received_at
     calendar = _calendar(order, catalogue)
-    deadline = calendar.deadline(window_for(order.kind, calendar.dealing), order.received_at)
+    received_at = order.details.counted_at or order.received_at
+    deadline = calendar.deadline(window_for(order.kind, calendar.dealing), received_at)
     if order.signed_off_premises_date:
         last_day = calendar.suspension_end(order.signed_off_premises_date)
         return max(deadline, datetime.combine(last_day, time.max, ROME))

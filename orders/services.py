@@ -177,7 +177,7 @@ def release_order(order: Order, now: datetime) -> Order:
 
 def redate(intake: Intake, order: Order) -> None:
     """Give a live order its days again, and leave it pending unless it awaits its money."""
-    if order.sale_booked or not order.is_the_investors:
+    if order.sale_booked or order.details.as_of or not order.is_the_investors:
         set_days(order, intake.catalogue, intake.client(order))
         outcomes.mark(order, Order.Status.PENDING)
         order.save()

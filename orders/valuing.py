@@ -11,7 +11,7 @@ from django.db.models.functions import TruncMonth
 
 from funds.models import Nav
 from funds.navs import last_navs, published_navs
-from orders.models import DailyTotal, Holding, Movement
+from orders.models import DailyTotal, Holding, Movement, Order
 from rulebook.calendar import add_months
 from rulebook.numbers import ZERO, money, total
 
@@ -69,6 +69,10 @@ def months_of_holdings(holdings: Sequence[Holding], today: date) -> list[Month]:
 
 
 def _paid_in(movement: Movement) -> Decimal:
+    if undone := movement.order.undoes:
+        return -_paid_in(undone)
+    if movement.order.kind == Order.Kind.TRANSFER:
+        return movement.gross if movement.is_purchase else -movement.gross
     if movement.kind in (
         Movement.Kind.SUBSCRIPTION,
         Movement.Kind.OPENING,

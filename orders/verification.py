@@ -11,10 +11,18 @@ from django.db.models import Exists, OuterRef, Q, Sum
 
 from funds.models import ShareClass
 from orders.models import Charge, DailyTotal, Holding, Lot, LotRelief, Movement, Order
-from orders.models.register import PAID_IN_KINDS, PAID_OUT_KINDS, units_change
+from orders.models.register import (
+    ARRIVING_KINDS,
+    CASH_IN,
+    CASH_OUT,
+    PAID_IN_KINDS,
+    PAID_OUT_KINDS,
+    units_change,
+)
 from rulebook.coupons import after_capital_is_repaid
 from rulebook.numbers import NO_UNITS, total
 from rulebook.positions import NewLot, Pools, add_to_pools, pool_key, take_from_pool
+from rulebook.sales import restore_to_pools
 
 HOLDINGS_AT_A_TIME = 5000
 Row = TypeVar("Row")
@@ -90,7 +98,10 @@ class _Replay:
             return  # only money moved
         self.units += movement.units_change
         self.charges_paid += movement.charges
-        in_lots = self._buy(movement) if movement.is_purchase else self._sell(movement, reliefs)
+        if movement.kind == Movement.Kind.RESTORED:
+            in_lots = self._restore(reliefs)
+        else:
+            in_lots = self._buy(movement) if movement.is_purchase else self._sell(movement, reliefs)
         if in_lots != movement.units:
             self.problems.append(f"{movement} has {movement.units} units, its lots {in_lots}")
 
@@ -104,10 +115,20 @@ class _Replay:
         new = [NewLot(lot.lot_date, lot.tax_date, lot.units_issued, lot.tax_basis) for lot in lots]
         self.pools = add_to_pools(self.pools, new, self.is_pir)
         day, units = movement.settlement_date, movement.units
+        if settled := (movement.workings or {}).get("lot_date"):
+            day = date.fromisoformat(settled)  # it was booked again, as of an earlier day
         is_plain = movement.kind == Movement.Kind.SUBSCRIPTION
         if is_plain and new != [NewLot(day, day, units, units * movement.nav)]:
             self.problems.append(f"the lot of {movement} differs from it in date, units or cost")
         return total(lot.units for lot in new)
+
+    def _restore(self, reliefs: Sequence[LotRelief]) -> Decimal:
+        for relief in reliefs:
+            relief.lot = self.lots[relief.lot_id]
+            self.units_left[relief.lot_id] += relief.units
+        sold = [relief.as_record() for relief in reliefs]
+        self.pools = restore_to_pools(self.pools, sold, self.is_pir)
+        return total(relief.units for relief in reliefs)
 
     def _sell(self, movement: Movement, reliefs: Sequence[LotRelief]) -> Decimal:
         for relief in reliefs:
@@ -152,8 +173,8 @@ def _daily_totals() -> Iterator[str]:
     by_day = Movement.objects.order_by().values_list("share_class__key", "reference_date")
     rebuilt = by_day.annotate(
         change=Sum(units_change(), default=0),
-        cash_in=Sum("net", filter=Q(kind__in=PAID_IN_KINDS), default=0),
-        cash_out=Sum("gross", filter=Q(kind__in=PAID_OUT_KINDS), default=0),
+        cash_in=Sum(CASH_IN, filter=Q(kind__in=PAID_IN_KINDS), default=0),
+        cash_out=Sum(CASH_OUT, filter=Q(kind__in=PAID_OUT_KINDS), default=0),
     )
     stored = DailyTotal.objects.values_list(
         "share_class__key", "date", "units_change", "cash_in", "cash_out"
@@ -166,12 +187,12 @@ def _orders() -> Iterator[str]:
     movements = Movement.objects.filter(order=OuterRef("pk"))
     is_executed = Q(status=Order.Status.EXECUTED)
     is_booked = is_executed | Q(sale_booked=True)
-    lacks_purchase = ~Exists(movements.filter(kind=Movement.Kind.SWITCH_IN))
+    lacks_purchase = ~Exists(movements.filter(kind__in=ARRIVING_KINDS))
     for wrong, problem in (
         (is_booked & ~Exists(movements), "is marked as booked, but has no movement"),
         (~is_booked & Exists(movements), "has a movement, but is not marked as booked"),
         (
-            is_executed & Q(kind=Order.Kind.SWITCH) & lacks_purchase,
+            is_executed & Q(target_fund__isnull=False) & lacks_purchase,
             "is executed, but bought nothing",
         ),
     ):

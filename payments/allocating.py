@@ -248,7 +248,7 @@ def was_refunded(item: Item) -> bool:
 def free_money_of_failed_orders(now: datetime) -> None:
     """It goes back to the queue, to be matched again or refunded."""
     lock(Scope.PAYMENTS)
-    reversals = Order.objects.filter(kind=Order.Kind.REVERSAL, status=Order.Status.EXECUTED)
+    reversals = Order.objects.filter(reverses__isnull=False, status=Order.Status.EXECUTED)
     undone = Q(order__in=reversals.values("reverses"), item=None)
     stuck = Allocation.objects.filter(Q(order__status__in=FAILED) | undone).exclude(
         item__status=Item.Status.RETURNED

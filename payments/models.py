@@ -151,7 +151,8 @@ class Payout(models.Model):
         SENT = "sent", _("Sent")
         PAID = "paid", _("Paid")
         REJECTED = "rejected", _("Rejected")
-        CANCELLED = "cancelled", _("Cancelled")  # the refund of a debit that then came back
+        CANCELLED = "cancelled", _("Cancelled")  # its debit came back, or its sale was an error
+        DEPOSITED = "deposited", _("Unclaimed, at the depositary")
 
     company = _company()
     kind = models.CharField(_("kind"), max_length=15, choices=Kind)

@@ -18,26 +18,36 @@ from funds.catalogue import Catalogue
 from investors.accounts import IBAN_CHANGE
 from investors.clients import load_profiles
 from investors.models import address_of
+from investors.nominees import SETTLEMENT_IBAN
 from orders.models import LotRelief, Movement, Order, UnclaimedCoupon
+from orders.models.orders import REDEEMING_KINDS
 from payments.models import Item, Payout
 from plans.models import PlanEntry
 from plans.payees import PAYEE
 from rulebook.calendar import rome_date
+from rulebook.numbers import ZERO
 from rulebook.refusals import Code, Refusal
 from rulebook.vocabulary import PaymentMeans
 
 ORDERS_AT_A_TIME = 5000
 UNSENT = (Payout.Status.DUE, Payout.Status.BATCHED, Payout.Status.REJECTED)
-PAYOUT_RELATIONS = ("company", "order__holding__account__holder", "order__plan_entry__plan")
+PAYOUT_RELATIONS = (
+    "company",
+    "order__holding__account__holder",
+    "order__holding__account__distributor",
+    "order__plan_entry__plan",
+)
 
 
 def cash_due(order_ids: Sequence[int]) -> dict[int, Decimal]:
-    """By order: its net, less any part that was reinvested."""
+    """By order: its net, less any part that was reinvested, or paid for the order it replaces."""
     cash: dict[int, Decimal] = defaultdict(Decimal)
     for order_id, kind, net in Movement.objects.filter(order__in=order_ids).values_list(
         "order", "kind", "net"
     ):
         cash[order_id] += -net if kind == Movement.Kind.REINVESTMENT else net
+    for order in Order.objects.filter(pk__in=order_ids, particulars__has_key="already_paid"):
+        cash[order.pk] = max(cash[order.pk] - order.details.already_paid, ZERO)
     return cash
 
 
@@ -61,7 +71,7 @@ def _raise_some() -> bool:
         [
             Payout(
                 company_id=catalogue.funds[order.fund_id].company_id,
-                kind=order.kind,
+                kind=Payout.Kind.REDEMPTION.value if order.kind in REDEEMING_KINDS else order.kind,
                 order=order,
                 amount=cash[order.pk],
                 means=order.payment_means,
@@ -76,13 +86,16 @@ def _raise_some() -> bool:
 
 
 def _deadline(order: Order, catalogue: Catalogue) -> date:
-    if order.kind != Order.Kind.REDEMPTION:
+    details = order.details
+    if order.kind != Order.Kind.REDEMPTION or details.deferred_from or details.as_of:
         return catalogue.calendar.after(order.reference_date)
     rule = catalogue.version(
         catalogue.funds[order.fund_id].company_id, order.reference_date
     ).book.payments
     start = (
-        order.reference_date if rule.counted_from == "valuation" else rome_date(order.received_at)
+        order.reference_date
+        if rule.counted_from == "valuation"
+        else rome_date(details.counted_at or order.received_at)
     )
     return start + timedelta(days=rule.within_days)
 
@@ -107,6 +120,8 @@ def payee_of(payout: Payout) -> Payee:
     if entry and entry.plan.payee_iban:
         return Payee(entry.plan.payee_name, entry.plan.payee_iban)
     account = payout.order.holding.account
+    if (nominee := account.distributor) and nominee.is_nominee and nominee.settlement_iban:
+        return Payee(str(nominee), nominee.settlement_iban, address_of(nominee))
     party = (
         account.holder.coded_by
         if account.holder.is_coded and account.holder.coded_by
@@ -133,13 +148,20 @@ def _holds_of(payouts: dict[int, Payout], today: date) -> Iterator[tuple[int, Re
     waiting = set(
         Approval.objects.filter(status=Approval.Status.WAITING).values_list("kind", "subject_id")
     )
-    uncleared = _latest_uncleared(list(payouts))
+    latest = _latest_uncleared(list(payouts))
     for order in orders:
         rule = catalogue.version(payouts[order.pk].company_id, today).book.payments
         account_id, entry = order.holding.account_id, getattr(order, "plan_entry", None)
-        expiry, bought = profiles[account_id].client.document_expiry_date, uncleared.get(order.pk)
-        if waiting & {(IBAN_CHANGE.kind, account_id), (PAYEE.kind, entry and entry.plan_id)}:
+        expiry, bought = profiles[account_id].client.document_expiry_date, latest.get(order.pk)
+        changes = {
+            (IBAN_CHANGE.kind, account_id),
+            (PAYEE.kind, entry and entry.plan_id),
+            (SETTLEMENT_IBAN.kind, profiles[account_id].distributor_id),
+        }
+        if waiting & changes:
             yield order.pk, Refusal(Code.NOT_APPROVED, "A change of IBAN is waiting for approval")
+        elif not order.is_the_investors and order.holding.certificated_units > order.holding.units:
+            yield order.pk, Refusal(Code.CERTIFICATED, "Its certificates must first be returned")
         elif (
             rule.valid_document
             and order.kind == Order.Kind.REDEMPTION
@@ -169,6 +191,10 @@ def _holds_of(payouts: dict[int, Payout], today: date) -> Iterator[tuple[int, Re
                     day=until,
                 ),
             )
+    for order_id in Order.objects.filter(pk__in=list(payouts), reversals__isnull=False).values_list(
+        "pk", flat=True
+    ):
+        yield order_id, Refusal(Code.WRONG_STATUS, "Its order was reversed as an error")
     unclaimed = UnclaimedCoupon.objects.filter(order__in=list(payouts)).exclude(
         status=UnclaimedCoupon.Status.CLAIMED
     )
@@ -176,15 +202,17 @@ def _holds_of(payouts: dict[int, Payout], today: date) -> Iterator[tuple[int, Re
         yield order_id, Refusal(Code.WRONG_STATUS, "The coupon is unclaimed, or has lapsed")
 
 
-def _latest_uncleared(sale_ids: Sequence[int]) -> dict[int, date]:
+def uncleared(purchases: QuerySet[Order]) -> QuerySet[Order]:
     """A transfer is certain money. Anything else has cleared once a statement shows it."""
+    doubtful = purchases.exclude(payment_means=PaymentMeans.TRANSFER)
+    return doubtful.filter(Q(allocations=None) | Q(debit__status=Item.Status.RETURNED))
+
+
+def _latest_uncleared(sale_ids: Sequence[int]) -> dict[int, date]:
     reliefs = LotRelief.objects.filter(
         movement__order__in=sale_ids, lot__movement__kind=Movement.Kind.SUBSCRIPTION
     )
-    doubtful = Order.objects.filter(pk__in=reliefs.values("lot__movement__order")).exclude(
-        payment_means=PaymentMeans.TRANSFER
-    )
-    doubtful = doubtful.filter(Q(allocations=None) | Q(debit__status=Item.Status.RETURNED))
+    doubtful = uncleared(Order.objects.filter(pk__in=reliefs.values("lot__movement__order")))
     rows = reliefs.filter(lot__movement__order__in=doubtful).order_by(
         "lot__movement__reference_date"
     )
@@ -226,9 +254,9 @@ def record_cheque(payout: Payout, number: str, today: date) -> None:
 @transaction.atomic
 def reissue(payout: Payout) -> None:
     """It goes in the next batch, to the IBAN that the account has then."""
-    payout = locked(payout, Payout.Status.REJECTED)
-    payout.status = Payout.Status.DUE
-    payout.save(update_fields=["status"])
+    payout = locked(payout, Payout.Status.REJECTED, Payout.Status.DEPOSITED)
+    payout.status, payout.means = Payout.Status.DUE, PaymentMeans.TRANSFER.value
+    payout.save(update_fields=["status", "means"])
 
 
 @transaction.atomic

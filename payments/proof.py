@@ -10,13 +10,14 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import Case, F, Q, QuerySet, Sum, When
 from django.utils.translation import gettext_lazy as _
 
 from funds.models import Fund
+from investors.models import Distributor
 from orders import verification
 from orders.models import Movement, Order
-from orders.models.register import PAID_IN_KINDS, PAID_OUT_KINDS
+from orders.models.register import CASH_IN, CASH_OUT, PAID_IN_KINDS, PAID_OUT_KINDS
 from payments.models import Allocation, BankEntry, Payout
 from payments.payouts import cash_due, not_yet_raised
 from rulebook.numbers import ZERO, total
@@ -25,18 +26,23 @@ SOURCES = {
     "investors": _("Paid in by investors"),
     "from_funds": _("Switched in from other classes"),
     "fund_pays": _("The fund pays"),
+    "errors": _("Paid by the company, for errors"),
+    "tax_in_cash": _("Tax on transfers, paid in by the holders"),
 }
 USES = {
     "fund_receives": _("The fund receives"),
     "to_funds": _("Switched out to other classes"),
     "payouts": _("Payouts"),
     "fees": _("Fees owed to the company"),
+    "nominees": _("Fixed fees that nominees keep"),
+    "set_off": _("Set off against payouts made in error"),
     "reversals": _("Reversals, for the company"),
     "tax": _("Tax withheld"),
     "stamp_duty": _("Stamp duty"),
 }
 Proof = dict[str, Decimal]
 _KIND = Movement.Kind
+_LEAVING = (_KIND.SWITCH_OUT, _KIND.MERGER_OUT)
 
 
 def proofs(funds: QuerySet[Fund], day: date | None = None) -> dict[tuple[int, date], Proof]:
@@ -58,14 +64,27 @@ def proofs(funds: QuerySet[Fund], day: date | None = None) -> dict[tuple[int, da
         "share_class__fund",
         "reference_date",
         fund_pays=Sum(
-            F("gross") - F("exit_fee_to_fund"), filter=Q(kind__in=[*PAID_OUT_KINDS, _KIND.COUPON])
+            CASH_OUT - F("exit_fee_to_fund"), filter=Q(kind__in=[*PAID_OUT_KINDS, _KIND.COUPON])
         ),
-        fund_receives=Sum("net", filter=Q(kind__in=PAID_IN_KINDS)),
-        to_funds=Sum("net", filter=Q(kind=_KIND.SWITCH_OUT)),
+        fund_receives=Sum(CASH_IN, filter=Q(kind__in=PAID_IN_KINDS)),
+        to_funds=Sum("net", filter=Q(kind__in=_LEAVING)),
         fees=Sum(F("entry_fee") + F("exit_fee") - F("exit_fee_to_fund") + F("fixed_fee")),
         reversals=Sum("net", filter=Q(kind=_KIND.REVERSAL)),
         tax=Sum("tax"),
         stamp_duty=Sum("net", filter=Q(kind=_KIND.STAMP_DUTY)),
+        errors=Sum(Case(When(kind=_KIND.RESTORED, then="net"), default="top_up")),
+        tax_in_cash=Sum("tax", filter=Q(kind=_KIND.TRANSFER_OUT)),
+    )
+    nominees_fee = F("fixed_fee") - F("charges")
+    add(
+        Movement.objects.filter(
+            order__distributor__arrangement=Distributor.Arrangement.NOMINEE,
+            order__kind__in=[Order.Kind.SUBSCRIPTION, Order.Kind.REDEMPTION],
+        ),
+        "share_class__fund",
+        "reference_date",
+        nominees=Sum(nominees_fee),
+        fees=Sum(-nominees_fee),
     )
     executed = Order.objects.filter(status=Order.Status.EXECUTED)
     add(
@@ -74,7 +93,7 @@ def proofs(funds: QuerySet[Fund], day: date | None = None) -> dict[tuple[int, da
         "reference_date",
         investors=Sum("amount"),
     )
-    sold = Movement.objects.filter(kind=_KIND.SWITCH_OUT, order__status=Order.Status.EXECUTED)
+    sold = Movement.objects.filter(kind__in=_LEAVING, order__status=Order.Status.EXECUTED)
     add(sold, "order__target_fund", "order__switch_in_date", from_funds=Sum("net"))
     add(Payout.objects.all(), "order__fund", "order__reference_date", payouts=Sum("amount"))
     coming = executed.filter(pk__in=not_yet_raised().values("subject_id"), fund__in=funds)
@@ -85,6 +104,10 @@ def proofs(funds: QuerySet[Fund], day: date | None = None) -> dict[tuple[int, da
     }
     for order_id, cash in cash_due(list(places)).items():
         found[places[order_id]]["payouts"] += cash
+    for order in executed.filter(particulars__has_key="already_paid", fund__in=funds):
+        if day in (None, order.reference_date):
+            set_off = min(order.details.already_paid, order.movements.get().net)
+            found[order.fund_id, order.reference_date]["set_off"] += set_off
     return found
 
 
@@ -103,9 +126,7 @@ def waiting_to_be_invested(fund: Fund, day: date) -> Decimal:
         value_date__lte=day,
     )
     switching = live.filter(not_yet | Q(switch_in_date__gt=day), target_fund=fund)
-    sold = Movement.objects.filter(
-        order__in=switching, kind=_KIND.SWITCH_OUT, reference_date__lte=day
-    )
+    sold = Movement.objects.filter(order__in=switching, kind__in=_LEAVING, reference_date__lte=day)
     return total(
         [
             paid.aggregate(sum=Sum("amount", default=ZERO))["sum"],
@@ -128,7 +149,7 @@ def not_on_a_statement(fund: Fund, day: date) -> Decimal:
 def company_result(order: Order) -> Decimal | None:
     """What the company gained, or lost, by selling the units of an unpaid payment."""
     reversal = order.reversals.last()
-    if reversal is None or reversal.is_live:
+    if reversal is None or reversal.is_live or reversal.undoes_id:
         return None
     return total(each.net for each in reversal.movements.all()) - (order.amount or ZERO)
 

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cached_property
 
 from django.db import transaction
 from django.db.models import Min, Q
@@ -25,6 +26,7 @@ from orders.scheduling import set_days
 from plans import terms
 from plans.failures import absorb_failures
 from plans.models import Plan, PlanEntry, PlanEvent
+from plans.moving import follow_mergers
 from plans.records import record_event
 from rulebook.calendar import ONE_DAY, rome_date
 from rulebook.days import counted_from
@@ -71,8 +73,10 @@ def run_plans(intake: Intake, plans: Sequence[Plan], through: date) -> None:
     queue = [(plan.next_run_date, plan.pk, plan) for plan in plans if plan.next_run_date]
     heapq.heapify(queue)
     while queue and queue[0][0] <= through:
-        *_, plan = heapq.heappop(queue)
-        run.pass_next_date(plan)
+        day, _id, plan = heapq.heappop(queue)
+        follow_mergers(intake, plan, day)
+        if plan.next_run_date == day:
+            run.pass_next_date(plan)
         if plan.next_run_date:
             heapq.heappush(queue, (plan.next_run_date, plan.pk, plan))
     run.save()
@@ -88,6 +92,14 @@ class Run:
         programmed = [plan for plan in plans if plan.is_programmed]
         for skip in PlanEntry.objects.filter(plan__in=programmed, kind=PlanEntry.Kind.SKIPPED):
             self.skips[skip.plan_id][skip.due_date] = skip
+
+    @cached_property
+    def _merger_days(self) -> dict[int | None, list[date | None]]:
+        """By absorbing class."""
+        days = defaultdict(list)
+        for each in self.intake.catalogue.classes.values():
+            days[each.merges_into_id].append(each.fund.closed_from)
+        return days
 
     def pass_next_date(self, plan: Plan) -> PlanEntry:
         due = plan.next_due_date
@@ -117,6 +129,8 @@ class Run:
             )
         )
         order.entered_by = None
+        if plan.is_programmed and day in self._merger_days[order.holding.share_class_id]:
+            order.not_before_date = day + ONE_DAY  # the merged units arrive last of all
         set_days(order, catalogue, intake.client(order))
         try:
             if plan.awaits_approval:

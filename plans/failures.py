@@ -1,6 +1,8 @@
 """What a plan does when one of its orders is rejected, cancelled or unpaid."""
 
 from datetime import datetime
+from decimal import Decimal
+from functools import partial
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -14,7 +16,9 @@ from plans import terms
 from plans.models import Plan, PlanEntry, PlanEvent
 from plans.records import save_plan, stop_plan
 from rulebook.calendar import rome_date
+from rulebook.numbers import ZERO
 from rulebook.refusals import Code
+from rulebook.schema.book import ClassRules
 from rulebook.schema.plans import InstalmentPlanType, ProgrammedPlanType
 from rulebook.vocabulary import PaymentMeans
 
@@ -70,11 +74,17 @@ def _payment_failed(intake: Intake, plan: Plan, entry: PlanEntry, order: Order) 
         and plan.payment_means == PaymentMeans.SDD
     ):
         holding = intake.holdings_by_id[plan.holding_id]
-        add_charge(holding, Charge.Kind.UNPAID_DEBIT, rule.charge, rule.article, day)
+        charge = terms.lineage_of(plan, intake.catalogue, day).fixed(partial(_unpaid_charge, plan))
+        add_charge(holding, Charge.Kind.UNPAID_DEBIT, charge, rule.article, day)
         is_too_many = rule.suspend_after and _unpaid_in_a_row(plan, entry) >= rule.suspend_after
         if is_too_many and plan.status == Plan.Status.ACTIVE:
             plan.status, action = Plan.Status.SUSPENDED, PlanEvent.Action.SUSPENDED_UNPAID
     save_plan(intake, plan, action)
+
+
+def _unpaid_charge(plan: Plan, rules: ClassRules) -> Decimal:
+    rule = getattr(rules.book.plans.get(plan.type_key), "unpaid_debits", None)
+    return rule.charge if rule else ZERO
 
 
 def _unpaid_in_a_row(plan: Plan, entry: PlanEntry) -> int:

@@ -58,6 +58,7 @@ def progress_of(plan: Plan, client: Client, catalogue: Catalogue, day: date) -> 
         plan.amount or ZERO,
         Regime.FRONT,
         plan.discount,
+        lineage=terms.lineage_of(plan, catalogue, day),
     )
     return Progress(
         instalments_paid=plan.carried_instalments + (totals.get("count") or 0),
@@ -148,7 +149,7 @@ def resume(plan: Plan, now: datetime, by: User | None = None) -> Plan:
     intake, plan = take_up(plan, now, by)
     terms.type_as(InstalmentPlanType, plan, intake.catalogue)
     require_status(intake, plan, Plan.Status.SUSPENDED)
-    return _start_again(intake, plan, PlanEvent.Action.RESUMED)
+    return start_again(intake, plan, PlanEvent.Action.RESUMED)
 
 
 @transaction.atomic
@@ -164,11 +165,12 @@ def go_on(plan: Plan, now: datetime, by: User | None = None) -> Plan:
             plan_type.beneficiary, "A completed plan with a beneficiary takes no more payments"
         )
     plan.goes_on = True
-    return _start_again(intake, plan, PlanEvent.Action.WENT_ON)
+    return start_again(intake, plan, PlanEvent.Action.WENT_ON)
 
 
-def _start_again(intake: Intake, plan: Plan, action: PlanEvent.Action) -> Plan:
+def start_again(intake: Intake, plan: Plan, action: PlanEvent.Action) -> Plan:
     plan.status, plan.unpaid_counted_from = Plan.Status.ACTIVE, plan.next_number
-    terms.pass_over_dates_before(plan, rome_date(intake.now), intake.catalogue)
+    if plan.every_months:
+        terms.pass_over_dates_before(plan, rome_date(intake.now), intake.catalogue)
     save_plan(intake, plan, action)
     return plan

@@ -9,6 +9,7 @@ from plans import terms
 from plans.due import last_day_past_cut_off, run_plans
 from plans.failures import absorb_under_lock
 from plans.models import Plan
+from rulebook.access import check_not_frozen
 from rulebook.calendar import rome_date
 from rulebook.plans import invalid
 
@@ -29,6 +30,7 @@ def take_up(plan: Plan, now: datetime, by: User | None) -> tuple[Intake, Plan]:
 
 def require_status(intake: Intake, plan: Plan, *statuses: Plan.Status) -> None:
     plan_type = terms.type_of(plan, intake.catalogue)
+    check_not_frozen(intake.profiles[plan.holding.account_id].client)
     if plan.status not in statuses:
         raise invalid(plan_type, "The plan's status does not allow that")
     if plan.ends_date:

@@ -216,6 +216,9 @@ class PlanEvent(models.Model):
         REVOKED_SKIPS = "revoked_skips", _("Revoked after repeated skips")
         REVOKED_UNOPENED = "revoked_unopened", _("Revoked with its first payment")
         BENEFICIARY = "beneficiary", _("Beneficiary changed")
+        MOVED = "moved", _("Moved with its units")
+        FROZEN = "frozen", _("Frozen for a succession")
+        REVOKED_BY_EVENT = "revoked_by_event", _("Ended by a rare event")
 
     plan = models.ForeignKey(Plan, models.PROTECT, related_name="events")
     at = models.DateTimeField()

@@ -16,6 +16,7 @@ from plans import terms
 from plans.due import Run
 from plans.instructing import require_status, take_up
 from plans.models import Plan, PlanEntry, PlanEvent
+from plans.moving import follow_mergers
 from plans.records import save_plan
 from rulebook import plans as rules
 from rulebook.refusals import Code, Refusal
@@ -94,6 +95,7 @@ def record_transfer(
         raise rules.invalid(plan_type, "This plan's instalments are not paid by transfer")
     entry = plan.entries.filter(due_date=due_date).first()
     if entry is None and due_date == next(terms.coming_dates(plan), None):
+        follow_mergers(intake, plan, plan.next_run_date or due_date)
         run = Run(intake, [plan])
         entry = run.pass_next_date(plan)
         run.save()

@@ -34,7 +34,7 @@ def _watchers() -> QuerySet[Plan]:
 def _watching(first: date, last: date) -> QuerySet[Plan]:
     """Those at work on any of these days."""
     not_ended = Q(ends_date__isnull=True) | Q(ends_date__gt=first)
-    return _watchers().filter(not_ended, start_date__lte=last)
+    return _watchers().filter(not_ended, start_date__lte=last).exclude(status=Plan.Status.SUSPENDED)
 
 
 def history(
@@ -48,6 +48,12 @@ def history(
 def _flow(movement: Movement, carried: Decimal | None) -> Flow:
     if movement.kind == Movement.Kind.OPENING and carried is not None:
         return Flow(movement.units, ZERO, carried, sets_the_value=True)
+    if (
+        movement.kind in (Movement.Kind.TRANSFER_IN, Movement.Kind.MERGER_IN)
+        and carried is not None
+    ):
+        value = carried / Decimal((movement.workings or {}).get("ratio", 1))
+        return Flow(movement.units, movement.units * value, value)
     if movement.is_purchase:
         return Flow(movement.units, movement.net, movement.nav)
     if not movement.units_change:
@@ -132,7 +138,7 @@ def look_at(fund: Fund, day: date, now: datetime) -> bool:
         for plan in plans:
             holding = intake.holdings_by_id[plan.holding_id]
             amount = harvest(
-                navs[holding.share_class_id], plan.reference_value or ZERO, holding.units
+                navs[holding.share_class_id], plan.reference_value or ZERO, holding.free_units
             )
             # A switch from the day before may still be waiting for its dealing day.
             if amount > 0 and not plan.entries.filter(order__status__in=LIVE_STATUSES).exists():

@@ -9,6 +9,7 @@ from orders.models import Order, SwitchLock
 from orders.services import withdraw_order
 from plans.models import Plan, PlanEntry, PlanEvent
 from plans.terms import set_next_run, type_of
+from rulebook.calendar import rome_date
 
 
 def save_new_plans(intake: Intake, plans: Sequence[Plan]) -> None:
@@ -61,6 +62,11 @@ def record_event(
 def stop_plan(intake: Intake, plan: Plan, action: PlanEvent.Action) -> None:
     """Revoke at once, with the scheduled orders that were made ahead of their turn."""
     plan.status, plan.ends_date = Plan.Status.REVOKED, None
+    if plan.kind == Plan.Kind.PERFORMANCE:
+        # Its end alone tells a close that the service has no more days to look at.
+        plan.ends_date = intake.catalogue.funds[plan.fund_id].final_through or rome_date(
+            plan.received_at
+        )
     save_plan(intake, plan, action)
     for order in Order.objects.filter(
         plan_entry__plan=plan,

@@ -13,6 +13,7 @@ from orders.models import Order
 from orders.scheduling import window_for
 from plans.models import Plan
 from rulebook.days import cut_off_at
+from rulebook.lineage import Lineage
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.plans import AnyPlanType, PlanType
 from rulebook.vocabulary import Channel, PaymentMeans, Regime, Service, Tariff
@@ -108,7 +109,22 @@ def instruction_for(
         payment_means=PaymentMeans(plan.payment_means),
         tariff=tariff_of(type_of(plan, intake.catalogue)),
         wants_letter=not plan.takes_payments,  # later payments go in the half-yearly summary
+        terms_since=terms_since(plan, intake.catalogue),
     )
+
+
+def terms_since(plan: Plan, catalogue: Catalogue) -> date | None:
+    """A plan's remaining payments are spared the rises since. One that goes on has none left."""
+    if not plan.takes_payments or plan.goes_on:
+        return None
+    is_amended = catalogue.is_amended(catalogue.funds[plan.fund_id].company_id)
+    return catalogue.versions_by_id[plan.rulebook_version_id].effective_date if is_amended else None
+
+
+def lineage_of(plan: Plan, catalogue: Catalogue, day: date) -> Lineage:
+    class_id = plan.holding.share_class_id
+    lineage = catalogue.lineage(class_id, terms_since(plan, catalogue) or day, day)
+    return lineage or Lineage.of(catalogue.rules(class_id, day))
 
 
 def cut_off_of(plan: Plan, day: date, catalogue: Catalogue) -> datetime:

@@ -20,7 +20,7 @@ def check_buyer(
     through_plan: bool = False,
     field: str = "share_class",
 ) -> None:
-    _check_client(rules.book, client)
+    check_client(rules.book, client)
     check_pir_holder(rules, client, field)
     access = rules.terms.access
     if access is None:
@@ -54,7 +54,7 @@ def check_pir_holder(rules: ClassRules, client: Client, field: str) -> None:
         )
 
 
-def _check_client(book: Rulebook, client: Client) -> None:
+def check_client(book: Rulebook, client: Client) -> None:
     if client.barred:
         raise Refusal(
             Code.NOT_ELIGIBLE,
@@ -79,6 +79,26 @@ def _fits(buyer: Buyer, client: Client, service: Service, channel: Channel) -> b
         and buyer.channel in (None, channel)
         and buyer.staff in (None, client.staff)
     )
+
+
+def check_not_frozen(client: Client) -> None:
+    if client.frozen:
+        raise Refusal(
+            Code.ACCOUNT_FROZEN, "The account is frozen for a succession", field="account"
+        )
+
+
+def check_may_deal_directly(book: Rulebook, client: Client) -> None:
+    events = book.events
+    if rule := (client.nominee and events.nominee) or (
+        client.under_mandate and events.exclusive_mandate
+    ):
+        raise Refusal(
+            Code.CHANNEL_NOT_ALLOWED,
+            "This account's orders come only through its distributor, until the mandate is revoked",
+            article=rule.article,
+            field="account",
+        )
 
 
 def check_identity_document(book: Rulebook, client: Client, day: date) -> None:
@@ -138,6 +158,8 @@ def check_channel(book: Rulebook, client: Client, channel: Channel) -> ChannelTe
             article=(terms or next(iter(book.channels.values()))).article,
             field="channel",
         )
+    if client.nominee and (rule := book.events.nominee):
+        return terms.model_copy(update={"pay_out_by": rule.pay_out_by})
     return terms
 
 

@@ -28,6 +28,9 @@ class DayReason(StrEnum):
     PLAN_DATE = "plan_date"
     PAY_DATE = "pay_date"
     MOVED = "moved"
+    DEFERRED = "deferred"
+    SUSPENDED = "suspended"
+    EVENT = "event"
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,10 +55,14 @@ def counted_from(window: Window, received_at: datetime) -> date:
 class FundCalendar:
     dealing: Dealing
     calendar: Calendar
+    extraordinary_days: frozenset[date] = frozenset()  # valued, but with no ordinary dealing
 
     def is_valuation_day(self, day: date) -> bool:
-        if not self.calendar.is_business_day(day):
-            return False
+        return self.calendar.is_business_day(day) and (
+            day in self.extraordinary_days or self._is_ordinary_day(day)
+        )
+
+    def _is_ordinary_day(self, day: date) -> bool:
         valuation = self.dealing.valuation
         if valuation.every == "business_day":
             return True
@@ -86,7 +93,11 @@ class FundCalendar:
 
     def dealing_day_from(self, window: Window, day: date) -> date:
         """The first day, on or after this one, that deals in the window's kind of order."""
-        return next(found for found in self.valuation_days(day) if found.month in window.months)
+        return next(
+            found
+            for found in self.valuation_days(day)
+            if found.month in window.months and self._is_ordinary_day(found)
+        )
 
     def reference_day(
         self,

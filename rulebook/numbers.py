@@ -53,6 +53,17 @@ def share_units(units: Decimal, weights: Sequence[Decimal]) -> list[Decimal]:
     return [*shares, units - total(shares)]
 
 
+def share_units_evenly(units: Decimal, weights: Sequence[Decimal]) -> list[Decimal]:
+    """Share units in proportion. The thousandths left over go one each to the nearest misses."""
+    whole = total(weights)
+    exact = [units * weight / whole for weight in weights]
+    shares = [units_down(each) for each in exact]
+    nearest = sorted(range(len(shares)), key=lambda number: shares[number] - exact[number])
+    for number in nearest[: int((units - total(shares)) / THOUSANDTH)]:
+        shares[number] += THOUSANDTH
+    return shares
+
+
 def share_money(amount: Decimal, weights: Mapping[Key, Decimal]) -> dict[Key, Decimal]:
     """Share money in proportion, giving what rounding leaves over to the largest."""
     whole = total(weights.values())

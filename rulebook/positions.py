@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from rulebook.numbers import NO_UNITS, ZERO, average, money
+from rulebook.lineage import Lineage
+from rulebook.numbers import NO_UNITS, ZERO, average, money, share_units_evenly
 
 SINGLE_POOL = "all"
 
@@ -25,6 +26,9 @@ class Lot:
     purchase_fees: Decimal = ZERO
     spared_tax: Decimal = ZERO  # for one unit, on its PIR coupons
     interest_on_it: Decimal = ZERO
+    terms_date: date | None = None  # if its terms are older than its purchase, as a plan's are
+    is_exit_free: bool = False
+    lineage: Lineage | None = None  # if the rulebook has changed since
 
     def fees_on(self, units: Decimal) -> Decimal:
         return money(self.purchase_fees * units / self.units_issued)
@@ -38,6 +42,8 @@ class NewLot:
     tax_basis: Decimal  # what its units add to their pool: units x NAV, or the cost carried over
     purchase_fees: Decimal = ZERO
     continues: tuple[int, Decimal] | None = None  # a tax-neutral switch's lot and units sold
+    terms_date: date | None = None
+    is_exit_free: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,10 +92,21 @@ def take_from_pool(pools: Pools, key: str, units: Decimal, cost: Decimal | None 
 def oldest_first(lots: Sequence[Lot], units: Decimal) -> list[tuple[Lot, Decimal]]:
     """The lots that a sale of these units draws on, and how much from each."""
     drawn = []
-    for lot in sorted(lots, key=lambda lot: (lot.lot_date, lot.id)):
+    for lot in sorted(lots, key=_age):
         if part := min(lot.units_left, units):
             drawn.append((lot, part))
             units -= part
     if units:
         raise ValueError(f"the lots are {units} units short of the sale")
     return drawn
+
+
+def in_proportion(lots: Sequence[Lot], units: Decimal) -> list[tuple[Lot, Decimal]]:
+    """The same part of every lot, so that heirs share the old and the new alike."""
+    lots = sorted(lots, key=_age)
+    parts = share_units_evenly(units, [lot.units_left for lot in lots])
+    return [(lot, part) for lot, part in zip(lots, parts, strict=True) if part]
+
+
+def _age(lot: Lot) -> tuple[date, int]:
+    return lot.lot_date, lot.id

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from rulebook import fees
 from rulebook.fees import Payer
+from rulebook.lineage import Lineage
 from rulebook.numbers import ZERO, money, units_down
 from rulebook.positions import NewLot
 from rulebook.refusals import Code, Refusal
@@ -48,9 +49,14 @@ def subscription_payment(
     discount: Decimal = ZERO,
     *,
     with_fixed_fee: bool = True,
+    lineage: Lineage | None = None,
 ) -> Payment:
-    rate = fees.entry_rate(rules.terms, gross, payer.tariff) if regime == Regime.FRONT else ZERO
-    fixed = fees.fixed_fee(fees.purchase_fee_rule(rules.terms, payer.tariff), payer)
+    lineage, rate = lineage or Lineage.of(rules), ZERO
+    if regime == Regime.FRONT:
+        rate = lineage.lowest(lambda each: fees.entry_rate(each.terms, gross, payer.tariff))
+    fixed = lineage.fixed(
+        lambda each: fees.fixed_fee(fees.purchase_fee_rule(each.terms, payer.tariff), payer)
+    )
     entry_fee = money(gross * rate * (1 - discount / 100))
     return Payment(gross, rate, entry_fee, fixed if with_fixed_fee else ZERO)
 

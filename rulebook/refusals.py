@@ -29,6 +29,9 @@ class Code(StrEnum):
     UNPAID = "unpaid"
     NOT_APPROVED = "not_approved"
     NOT_PRICEABLE = "not_priceable"
+    ACCOUNT_FROZEN = "account_frozen"
+    CERTIFICATED = "certificated"
+    FUND_CLOSED = "fund_closed"
 
 
 class Refusal(Exception):

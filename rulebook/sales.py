@@ -1,15 +1,24 @@
 """From units to money: a redemption, or the first half of a switch."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from rulebook import tax
 from rulebook.fees import Payer, fixed_fee
-from rulebook.numbers import CENT, ZERO, money, total, units_up
-from rulebook.positions import Lot, Pools, oldest_first, pool_key, take_from_pool
+from rulebook.lineage import Lineage
+from rulebook.numbers import CENT, NO_UNITS, ZERO, money, total, units_up
+from rulebook.positions import (
+    Lot,
+    NewLot,
+    Pools,
+    add_to_pools,
+    oldest_first,
+    pool_key,
+    take_from_pool,
+)
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules
 from rulebook.tax import NO_TAX, Relief, Withholding
@@ -50,10 +59,17 @@ class Seller:
     is_switch: bool = False
     is_tax_neutral: bool = False
     is_levy: bool = False  # it raises a net amount for a tax, and bears no fee
+    is_free: bool = False  # of fees, as a transfer, a merger or a liquidation is
+    certificated: Decimal = ZERO  # units that it may not sell
+    draw: Callable[[Sequence[Lot], Decimal], list[tuple[Lot, Decimal]]] = oldest_first
 
     @property
     def held(self) -> Decimal:
-        return total(lot.units_left for lot in self.lots)
+        return max(total(lot.units_left for lot in self.lots) - self.certificated, NO_UNITS)
+
+    @property
+    def _pays_fees(self) -> bool:
+        return not (self.is_levy or self.is_free)
 
     def sell(
         self, amount: Decimal | None, units: Decimal | None, *, all_or_nothing: bool = False
@@ -83,7 +99,7 @@ class Seller:
 
     def _leaves_a_residual(self, left: Decimal) -> bool:
         rule = self.rules.book.redemptions.residual
-        if rule is None or self.is_switch or self.is_levy or not left:
+        if rule is None or self.is_switch or self.certificated or not (left and self._pays_fees):
             return False
         return left < rule.under_units or money(left * self.nav) <= rule.up_to_value
 
@@ -98,7 +114,7 @@ class Seller:
 
     def _price(self, units: Decimal, gross: Decimal) -> Sale:
         terms = self.rules.terms
-        reliefs = [self._relief(lot, part) for lot, part in oldest_first(self.lots, units)]
+        reliefs = [self._relief(lot, part) for lot, part in self.draw(self.lots, units)]
         is_taxed = not (self.is_tax_neutral or self.payer.client.tax_exempt)
         withheld = NO_TAX
         if is_taxed:
@@ -107,14 +123,17 @@ class Seller:
             withheld = tax.with_recovery(withheld, reliefs, gross)
 
         tunnel_fee = total(part.exit_fee for part in reliefs)
-        declining_fee = ZERO if self.is_levy else declining_exit_fee(self.rules, units, self.day)
+        # A fee on the whole sale is that of its oldest lot.
+        lineage, declining_fee, fixed = self._lineage(reliefs[0].lot), ZERO, ZERO
+        if self._pays_fees:
+            declining_fee = lineage.lowest(lambda each: declining_exit_fee(each, units, self.day))
+            fixed = lineage.fixed(self._fixed_fee)
         exit_fee = min(tunnel_fee + declining_fee, gross - withheld.tax)
         share_to_fund = terms.tunnel.share_to_fund if terms.tunnel else ZERO
 
         # The fixed fee shrinks so that net is never negative; charges it cannot bear stay due.
         left = gross - exit_fee - withheld.tax
-        rule = terms.switch_fee if self.is_switch else terms.redemption_fee
-        fixed = ZERO if self.is_levy else min(fixed_fee(rule, self.payer), left)
+        fixed = min(fixed, left)
         charges = ZERO if self.is_levy else min(self.charges_due, left - fixed)
 
         loss, pools = ZERO, self.pools
@@ -137,10 +156,21 @@ class Seller:
             minusvalenza=loss,
         )
 
+    def _lineage(self, lot: Lot) -> Lineage:
+        return lot.lineage or Lineage.of(self.rules)
+
+    def _fixed_fee(self, rules: ClassRules) -> Decimal:
+        rule = rules.terms.switch_fee if self.is_switch else rules.terms.redemption_fee
+        return fixed_fee(rule, self.payer)
+
     def _relief(self, lot: Lot, units: Decimal) -> Relief:
-        tunnel, rate = self.rules.terms.tunnel, ZERO
-        if tunnel and self.regime == Regime.BACK and not (self.is_switch or self.is_levy):
-            rate = tunnel.rate_on(self.day, lot.lot_date)
+        def tunnel_rate(rules: ClassRules) -> Decimal:
+            tunnel = rules.terms.tunnel
+            return tunnel.rate_on(self.day, lot.lot_date) if tunnel else ZERO
+
+        is_in_a_tunnel = self.regime == Regime.BACK and not lot.is_exit_free
+        is_charged = is_in_a_tunnel and self._pays_fees and not self.is_switch
+        rate = self._lineage(lot).lowest(tunnel_rate) if is_charged else ZERO
         return Relief(
             lot,
             units,
@@ -186,3 +216,29 @@ def reverse(
         reliefs=[Relief(lot, lot.units_left, tax_cost=cost) for lot, cost in lots],
         pools_after=pools,
     )
+
+
+def split_off_tax(sale: Sale, nav: Decimal) -> tuple[Sale, Sale]:
+    """A transfer's sale as two: the oldest units, cancelled for its tax, and those that move."""
+    owed = cancelled = units_up(sale.withholding.tax / nav)
+    if cancelled >= sale.units:
+        raise Refusal(Code.INSUFFICIENT_UNITS, "The tax would take all the units")
+    for_tax, moving = [], []
+    for part in sale.reliefs:
+        taken = min(part.units, owed)
+        owed -= taken
+        for_tax += [replace(part, units=taken)] if taken else []
+        moving += [replace(part, units=part.units - taken)] if taken < part.units else []
+    left = sale.units - cancelled
+    return (
+        Sale(cancelled, sale.withholding.tax, for_tax, {}, withholding=sale.withholding),
+        replace(sale, units=left, gross=money(left * nav), reliefs=moving, withholding=NO_TAX),
+    )
+
+
+def restore_to_pools(pools: Pools, sold: Sequence[Relief], is_pir: bool) -> Pools:
+    back = [
+        NewLot(each.lot.lot_date, each.lot.tax_date, each.units, each.units * each.tax_cost)
+        for each in sold
+    ]
+    return add_to_pools(pools, back, is_pir)

@@ -75,6 +75,13 @@ def switched_lots(
         return []
     if regime == Regime.FRONT and not tax_neutral:
         return [whole]
+    return carried_lots(whole, nav, sold, tax_neutral=tax_neutral)
+
+
+def carried_lots(
+    whole: NewLot, cost: Decimal, sold: Sequence[Relief], *, tax_neutral: bool
+) -> list[NewLot]:
+    """Share a purchase among the lots that paid for it, each keeping its date and its terms."""
     lots = []
     orphaned_basis = ZERO  # from lots too small to get a thousandth; the next lot takes it on
     shares = share_units(whole.units, [part.units for part in sold])
@@ -84,7 +91,15 @@ def switched_lots(
         if not units:
             continue
         own_fees = money(whole.purchase_fees * units / whole.units)
-        lot = NewLot(part.lot.lot_date, settlement_date, units, units * nav, own_fees)
+        lot = NewLot(
+            part.lot.lot_date,
+            whole.tax_date,
+            units,
+            units * cost,
+            own_fees,
+            terms_date=part.lot.terms_date,
+            is_exit_free=part.lot.is_exit_free or whole.is_exit_free,
+        )
         if tax_neutral:
             lot = replace(
                 lot,

@@ -66,5 +66,7 @@ class Client:
     joint: bool = False
     coded: bool = False
     nominee: bool = False
+    under_mandate: bool = False
+    frozen: bool = False
     tax_exempt: bool = False
     document_expiry_date: date | None = None

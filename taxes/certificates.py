@@ -12,12 +12,20 @@ from investors.models import Account, Investor
 from letters.confirmations import MOVEMENTS
 from letters.content import Block, Body, euro, italian, page_for
 from letters.rendering import render
-from orders.models import Movement
+from orders.models import Movement, Order
 from rulebook.law import withholding_law
 from rulebook.numbers import total
 from rulebook.refusals import Code, Refusal
 
-_TAXABLE = ("redemption", "switch_out", "coupon", "compensation", "stamp_duty")
+_TAXABLE = (
+    "redemption",
+    "switch_out",
+    "coupon",
+    "compensation",
+    "stamp_duty",
+    "transfer_out",
+    "transfer_tax",
+)
 Document = Callable[[QuerySet[Movement], int], Body]
 
 
@@ -119,7 +127,7 @@ def certificate_pdf(
         )
     movements = Movement.objects.filter(
         holding__account__in=theirs, share_class__fund__company=company
-    )
+    ).exclude(undoings__status=Order.Status.EXECUTED)
     body = document(
         movements.select_related("holding__account", "share_class__fund").order_by(
             "settlement_date", "pk"

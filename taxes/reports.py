@@ -27,17 +27,31 @@ def withheld(movements: QuerySet[Movement], month: date, limit: int) -> Iterator
         .values_list(company)
         .annotate(Sum("tax_base"), Sum("tax"), duty=duty)
     )
-    for name, *sums in totals:
-        yield [name, *[""] * 5, *sums]
+    # Tax that was withheld in error is given back in the month of its reversal.
+    restored = movements.filter(
+        kind=Movement.Kind.RESTORED, settlement_date__range=(first, month_end(first))
+    )
+    refunds = [
+        (each, sale)
+        for each in restored.select_related("order__undoes").order_by("pk")
+        if (sale := each.order.undoes) and sale.tax
+    ]
+    sums = {name: figures for name, *figures in totals}
+    for each, sale in refunds:
+        figures = sums.setdefault(each.share_class.fund.company.name, [ZERO] * 3)
+        figures[:2] = figures[0] - sale.tax_base, figures[1] - sale.tax
+    for name, figures in sums.items():
+        yield [name, *[""] * 5, *figures]
+    for each, sale in refunds:
+        yield [*_about(each), -sale.tax_base, -sale.tax, ZERO]
     for each in rows[:limit].iterator():
-        holder = each.holding.account.holder
-        yield [
-            *(
-                str(each.share_class),
-                each.settlement_date,
-                each.order.reference,
-                each.get_kind_display(),
-            ),
-            *(str(holder), holder.codice_fiscale or holder.partita_iva, each.tax_base, each.tax),
-            each.net if each.kind == Movement.Kind.STAMP_DUTY else ZERO,
-        ]
+        paid = each.net if each.kind == Movement.Kind.STAMP_DUTY else ZERO
+        yield [*_about(each), each.tax_base, each.tax, paid]
+
+
+def _about(movement: Movement) -> list[object]:
+    holder = movement.holding.account.holder
+    return [
+        *(str(movement.share_class), movement.settlement_date, movement.order.reference),
+        *(movement.get_kind_display(), str(holder), holder.codice_fiscale or holder.partita_iva),
+    ]

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Min, Q, Sum
+from django.db.models import Case, Min, Q, Sum, When
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -40,8 +40,11 @@ def _assess(run: StampDutyRun) -> Iterator[StampDuty]:
         .exclude(_THEIRS)
         .order_by()
     )
-    # A lot that was carried over is older than its movement.
-    since = dict(movements.values_list("holding__account").annotate(Min("lots__lot_date")))
+    # A lot that was carried over is older than its movement; a new holder's starts afresh.
+    held_from = Case(
+        When(order__kind=Order.Kind.TRANSFER, then="lots__tax_date"), default="lots__lot_date"
+    )
+    since = dict(movements.values_list("holding__account").annotate(since=Min(held_from)))
     holder = [f"holding__account__holder{name}" for name in ("", "__codice_fiscale", "__kind")]
     held = movements.values_list("holding", "share_class", "holding__account", *holder).annotate(
         held=Sum(units_change())
@@ -77,7 +80,7 @@ def propose(company: Company, year: int, now: datetime, by: User) -> StampDutyRu
         first_open = catalogue.fund_calendar(fund, last).valuation_day_from(
             (fund.final_through or date.min) + ONE_DAY
         )
-        if first_open <= last:
+        if first_open <= last and not fund.is_closed_on(first_open):
             raise Refusal(
                 Code.WRONG_STATUS,
                 "{name} must first be closed through the year's end",

@@ -5,7 +5,7 @@ from datetime import date
 from django.db.models import F, Min, QuerySet
 
 from funds.catalogue import Catalogue
-from funds.models import Fund
+from funds.models import Fund, Nav
 from funds.navs import navs_on
 from orders.models import Order
 from rulebook.calendar import ONE_DAY
@@ -56,7 +56,7 @@ def holdings_with_earlier_work(fund: Fund, day: date) -> set[int]:
 
 def holdings_moved_by(order: Order) -> list[int]:
     """In the first step of a close."""
-    if order.target_holding_id and order.kind != Order.Kind.SWITCH:
+    if order.target_holding_id and not order.has_two_steps:
         return [order.holding_id, order.target_holding_id]
     return [order.holding_id]
 
@@ -64,3 +64,13 @@ def holdings_moved_by(order: Order) -> list[int]:
 def valuation_days(fund: Fund, first: date, last: date, catalogue: Catalogue) -> list[date]:
     days = (first + offset * ONE_DAY for offset in range((last - first).days + 1))
     return [day for day in days if catalogue.is_valuation_day(fund, day)]
+
+
+def is_closed_before(fund: Fund, day: date) -> bool:
+    """Whether every valuation day before this one is final."""
+    if fund.priced_through is None:
+        return False
+    if fund.final_through is None:
+        return not Nav.objects.filter(share_class__fund=fund, date__lt=day).exists()
+    calendar = Catalogue().fund_calendar(fund, day)
+    return calendar.valuation_day_from(fund.final_through + ONE_DAY) >= day

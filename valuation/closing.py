@@ -19,7 +19,7 @@ from plans import performance
 from plans.due import create_due_orders, next_run_date
 from plans.failures import absorb_failures
 from rulebook.calendar import ONE_DAY
-from valuation import agenda, entitlement
+from valuation import agenda, entitlement, winding_up
 from valuation.steps import deal_own_orders, deal_switch_ins
 
 
@@ -28,7 +28,8 @@ def has_work(fund: Fund) -> bool:
         return False
     first = agenda.next_day_with_orders(fund, None)
     has_orders = bool(first and first <= fund.priced_through)
-    return fund.final_through != fund.priced_through or has_orders or entitlement.is_due(fund)
+    is_behind = fund.final_through != fund.priced_through
+    return is_behind or has_orders or entitlement.is_due(fund) or winding_up.is_due(fund)
 
 
 def close_funds(now: datetime, funds: Iterable[Fund] | None = None) -> None:
@@ -66,7 +67,11 @@ class _Close:
         tried: date | None = None
         absorb_failures(fund.company_id, self.now)
         while True:
-            while self._finalise() or entitlement.entitle_next(fund, self.now):
+            while (
+                self._finalise()
+                or entitlement.entitle_next(fund, self.now)
+                or winding_up.order_next(fund, self.now)
+            ):
                 progressed = True
             day = agenda.next_day_with_orders(fund, tried)
             if day and fund.sealed_through and day <= fund.sealed_through:
@@ -84,14 +89,15 @@ class _Close:
         """Seal the quiet days ahead, and the first busy one if it has its NAVs."""
         fund = self.fund
         lock(Scope.COMPANY_GATE, [fund.company_id])
-        fund.refresh_from_db(fields=["priced_through"])
+        fund.refresh_from_db(fields=["priced_through", "extraordinary_days", "closed_from"])
         if fund.priced_through is None or fund.priced_through == fund.sealed_through:
             return False
         self.catalogue = Catalogue()
         busy = (agenda.next_day_with_orders(fund, fund.sealed_through), next_run_date(fund))
         day = min(filter(None, (*busy, fund.priced_through)))
-        if (ex_date := entitlement.next_ex_date(fund)) and day >= ex_date:
-            day = ex_date - ONE_DAY
+        stops = (entitlement.next_ex_date(fund), winding_up.next_date(fund))
+        if day >= (stop := min(filter(None, stops), default=date.max)):
+            day = stop - ONE_DAY
             if fund.sealed_through and day <= fund.sealed_through:
                 return False
         create_due_orders(fund.company_id, day, self.now)

@@ -12,15 +12,15 @@ from django.db.models import QuerySet
 from core import bulk
 from core.locks import Scope, lock
 from funds.catalogue import Catalogue
-from funds.models import Coupon, Fund, Nav
+from funds.models import Coupon, Fund
 from funds.navs import government_share
 from investors.clients import load_profiles
 from orders.intake import lock_holdings
 from orders.models import Holding, Lot, Order, SparedTax
 from rulebook import coupons, tax
-from rulebook.calendar import ONE_DAY
 from rulebook.days import DayReason
 from rulebook.numbers import total
+from valuation import agenda
 
 HOLDINGS_AT_A_TIME = 5000
 
@@ -36,15 +36,8 @@ def next_ex_date(fund: Fund) -> date | None:
 
 
 def is_due(fund: Fund) -> bool:
-    """Whether every valuation day before the next ex-date is closed."""
-    if (ex_date := next_ex_date(fund)) is None or fund.priced_through is None:
-        return False
-    if fund.final_through is None:
-        return not Nav.objects.filter(share_class__fund=fund, date__lt=ex_date).exists()
-    return (
-        Catalogue().fund_calendar(fund, ex_date).valuation_day_from(fund.final_through + ONE_DAY)
-        >= ex_date
-    )
+    ex_date = next_ex_date(fund)
+    return ex_date is not None and agenda.is_closed_before(fund, ex_date)
 
 
 @transaction.atomic

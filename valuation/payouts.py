@@ -8,6 +8,8 @@ from rulebook.numbers import NO_UNITS, ZERO, total
 from rulebook.positions import NewLot
 from rulebook.purchases import Payment
 from rulebook.refusals import Code, Refusal
+from rulebook.schema.book import ClassRules
+from rulebook.schema.pricing import Distribution
 from valuation.pricing import Pricing
 
 
@@ -21,6 +23,7 @@ def pay_coupon(pricing: Pricing, order: Order) -> None:
     rule = coupons.distribution_of(
         pricing.catalogue.rules(holding.share_class_id, coupon.ex_date or leg.day)
     )
+    rule = _with_the_holders_fee(rule, pricing, order)
     gross = coupons.gross_of(units, coupon.per_unit)
     income = gross * (coupon.per_unit - coupon.capital_per_unit) / coupon.per_unit
     withheld, workings = tax.NO_TAX, {"untaxed": "pir" if leg.is_pir else "exempt"}
@@ -37,6 +40,18 @@ def pay_coupon(pricing: Pricing, order: Order) -> None:
             pricing.leg(order, Movement.Kind.REINVESTMENT, holding),
         )
         pricing.booking.buy(leg, payment, [payment.lot(leg.nav, leg.settlement_date)])
+
+
+def _with_the_holders_fee(rule: Distribution, pricing: Pricing, order: Order) -> Distribution:
+    def cash_fee(rules: ClassRules) -> Decimal:
+        return rules.terms.distribution.cash_fee if rules.terms.distribution else ZERO
+
+    if not pricing.catalogue.is_amended(pricing.fund.company_id):
+        return rule
+    lot = pricing.oldest_lots.get(order.holding_id)
+    since = pricing.catalogue.subscribed_on(lot) if lot else pricing.day
+    lineage = pricing.catalogue.lineage(order.holding.share_class_id, since, pricing.day)
+    return rule.model_copy(update={"cash_fee": lineage.fixed(cash_fee)}) if lineage else rule
 
 
 def compensate(pricing: Pricing, order: Order) -> None:

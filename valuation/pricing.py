@@ -13,15 +13,16 @@ from functools import cached_property
 from django.db.models import Sum
 
 from funds.catalogue import Catalogue
-from funds.models import Fund
-from funds.navs import government_share, legal_rates
+from funds.models import Coupon, Fund
+from funds.navs import government_share, legal_rates, navs_on
 from investors.clients import AccountProfile
 from orders.booking import Booking, Leg
 from orders.models import Charge, Holding, Lot, Movement, Order
+from orders.scheduling import terms_date
 from rulebook import positions, purchases, sales, switches
 from rulebook.fees import Payer
 from rulebook.law import legal_interest, withholding_law
-from rulebook.numbers import ZERO, total
+from rulebook.numbers import NO_UNITS, ZERO, total
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules
 from rulebook.tax import Relief, Withholding
@@ -36,14 +37,22 @@ class Pricing:
     day: date
     navs: Mapping[int, Decimal]
     profiles: Mapping[int, AccountProfile]
+    booked_by: "Pricing | None" = None  # the day that takes the entries, if this one is past
+
+    def as_of(self, day: date | None) -> "Pricing":
+        """For an order that is booked again at the NAVs and terms that it should have had."""
+        if day is None:
+            return self
+        return replace(self, day=day, navs=navs_on(self.fund, day), booked_by=self)
 
     def subscribe(self, order: Order) -> None:
         parts = [(order.holding, order.own_amount)] if order.own_amount else []
         if order.overflow_amount:
             parts.append((order.target, order.overflow_amount))
-        priced = []
+        priced, since = [], order.details.terms_since or terms_date(order)
         for number, (holding, gross) in enumerate(parts):
             leg = self.leg(order, Movement.Kind.SUBSCRIPTION, holding)
+            lineage = self.catalogue.lineage(holding.share_class_id, since, self.day)
             payment = purchases.subscription_payment(
                 self._rules(holding),
                 self._payer(order),
@@ -51,6 +60,7 @@ class Pricing:
                 Regime(holding.regime),
                 order.discount,
                 with_fixed_fee=number == 0,
+                lineage=lineage,
             )
             priced.append((leg, payment.bearing(self._charges_due(holding), leg.nav)))
         # A split may leave cents that buy nothing on one side. They are booked, so that it adds up.
@@ -59,8 +69,10 @@ class Pricing:
         ):
             raise Refusal(Code.BELOW_MINIMUM, "After its fees, the amount buys no units")
         for leg, payment in priced:
-            lot = payment.lot(leg.nav, leg.settlement_date)
-            self.booking.buy(leg, payment, [lot] if lot.units else [])
+            lot = payment.lot(leg.nav, self._settlement_date)
+            if self.catalogue.version(self.fund.company_id, since).id != self._version_id:
+                lot = replace(lot, terms_date=since)
+            self.booking.buy(leg, payment, [lot] if lot.units else [], self._purchase_workings)
 
     def sell(self, order: Order) -> None:
         holding, is_switch = order.holding, order.kind == Order.Kind.SWITCH
@@ -69,24 +81,40 @@ class Pricing:
                 Code.REGIME_MISMATCH, "The holding has since been bought under the other regime"
             )
         kind = Movement.Kind.SWITCH_OUT if is_switch else Movement.Kind(order.kind)
-        leg, rules = self.leg(order, kind, holding), self._rules(holding)
-        seller = sales.Seller(
-            rules,
-            self._payer(order),
-            Regime(holding.regime),
-            [self._record_of(lot, leg.is_pir) for lot in self.booking.lots(holding)],
-            holding.pools,
-            self.day,
-            leg.nav,
-            self._charges_due(holding),
-            self.government_share,
+        rules = self._rules(holding)
+        seller = replace(
+            self.seller(order),
             is_switch=is_switch,
             is_levy=order.kind == Order.Kind.STAMP_DUTY,
             is_tax_neutral=is_switch and switches.is_tax_neutral(rules, self._rules(order.target)),
+            certificated=holding.certificated_units if order.is_the_investors else NO_UNITS,
         )
         all_or_nothing = order.origin == Order.Origin.PROGRAMMED
         sale = seller.sell(order.amount, order.units, all_or_nothing=all_or_nothing)
-        self.booking.sell(leg, sale, self._tax_workings(seller, sale))
+        self.book_sale(order, kind, seller, sale)
+
+    def seller(self, order: Order) -> sales.Seller:
+        holding, rules = order.holding, self._rules(order.holding)
+        lots = self.booking.lots(holding)
+        if self.booked_by:
+            lots = [lot for lot in lots if lot.lot_date <= self.day]
+        return sales.Seller(
+            rules,
+            self._payer(order),
+            Regime(holding.regime),
+            [self._record_of(lot, holding, rules.is_pir) for lot in lots],
+            holding.pools,
+            self.day,
+            self.navs[holding.share_class_id],
+            self._charges_due(holding),
+            self.government_share,
+        )
+
+    def book_sale(
+        self, order: Order, kind: Movement.Kind, seller: sales.Seller, sale: sales.Sale
+    ) -> None:
+        leg = self.leg(order, kind, order.holding)
+        self.booking.sell(leg, sale, self.tax_workings(seller, sale))
 
     def switch_in(self, order: Order, sale: Movement, sold: Sequence[Relief]) -> None:
         holding, regime = order.target, Regime(order.regime)
@@ -97,7 +125,7 @@ class Pricing:
         lots = switches.switched_lots(
             payment,
             leg.nav,
-            leg.settlement_date,
+            self._settlement_date,
             sold,
             regime=regime,
             tax_neutral=(sale.workings or {}).get("untaxed") == "neutral",
@@ -121,18 +149,25 @@ class Pricing:
     def leg(self, order: Order, kind: Movement.Kind, holding: Holding) -> Leg:
         class_id = holding.share_class_id
         is_pir = self.catalogue.classes[class_id].is_pir
-        nav, version_id = self.navs[class_id], self._version_id
-        return Leg(order, kind, holding, self.day, self._settlement_date, nav, is_pir, version_id)
+        nav, version_id, today = self.navs[class_id], self._version_id, self.booked_by or self
+        fund_nav = today.navs[class_id] if self.booked_by else None
+        days = today.day, today._settlement_date
+        return Leg(order, kind, holding, *days, nav, is_pir, version_id, fund_nav)
 
-    def _record_of(self, lot: Lot, is_pir: bool) -> positions.Lot:
+    def _record_of(self, lot: Lot, holding: Holding, is_pir: bool) -> positions.Lot:
+        record = lot.as_record()
+        if self.catalogue.is_amended(self.fund.company_id):
+            since = self.catalogue.subscribed_on(record)
+            lineage = self.catalogue.lineage(holding.share_class_id, since, self.day)
+            record = replace(record, lineage=lineage)
         if not (is_pir and (spared := self.booking.spared_taxes[lot.pk])):
-            return lot.as_record()
+            return record
         interest = (
             each.per_unit * legal_interest(self._legal_rates, each.pay_date, self.day)
             for each in spared
         )
         return replace(
-            lot.as_record(),
+            record,
             spared_tax=total(each.per_unit for each in spared),
             interest_on_it=total(interest),
         )
@@ -161,7 +196,7 @@ class Pricing:
         client = self.profiles[order.holding.account_id].client
         return Payer(client, Channel(order.channel), Tariff(order.tariff))
 
-    def _tax_workings(self, seller: sales.Seller, sale: sales.Sale) -> dict[str, str]:
+    def tax_workings(self, seller: sales.Seller, sale: sales.Sale) -> dict[str, str]:
         if seller.is_tax_neutral or seller.payer.client.tax_exempt:
             return {"untaxed": "neutral" if seller.is_tax_neutral else "exempt"}
         return self.workings_of(sale.withholding)
@@ -177,6 +212,20 @@ class Pricing:
             "rate": str(law.rate),
             "citation": law.citation,
         }
+
+    @property
+    def _purchase_workings(self) -> dict[str, str] | None:
+        return {"lot_date": self._settlement_date.isoformat()} if self.booked_by else None
+
+    @cached_property
+    def oldest_lots(self) -> dict[int, positions.Lot]:
+        """By holding, for the classes that pay a coupon today."""
+        paying = Coupon.objects.filter(share_class__fund=self.fund, pay_date=self.day)
+        lots = Lot.objects.filter(
+            holding__share_class__in=paying.values("share_class"), units_left__gt=0
+        )
+        oldest = lots.order_by("holding_id", "lot_date").distinct("holding_id")
+        return {lot.holding_id: lot.as_record() for lot in oldest.iterator()}
 
     @cached_property
     def _version_id(self) -> int:

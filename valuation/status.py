@@ -5,11 +5,11 @@ from datetime import date, datetime
 from enum import StrEnum
 
 from funds.catalogue import Catalogue
-from funds.models import Fund, FundDay, Nav
+from funds.models import Fund, FundDay, Nav, WindUp
 from funds.navs import navs_on
 from plans import performance
 from rulebook.calendar import ONE_DAY, rome_date
-from valuation import agenda
+from valuation import agenda, winding_up
 
 
 class State(StrEnum):
@@ -20,6 +20,7 @@ class State(StrEnum):
     RUNNING = "running"
     NEEDS_OTHER_FUND = "needs_other_fund"
     FAILED = "failed"
+    NOT_DEALING = "not_dealing"
 
 
 @dataclass
@@ -43,6 +44,11 @@ def day_status(fund: Fund, now: datetime, catalogue: Catalogue) -> DayStatus:
     after_final = fund.final_through + ONE_DAY if fund.final_through else fund.priced_through
     with_orders = agenda.next_day_with_orders(fund, None)
     day = min(calendar.valuation_day_from(after_final or today), with_orders or date.max)
+    is_dormant = False
+    if fund.is_closed_on(day):
+        # It now needs a NAV only for its orders, and for its merger or its distributions.
+        due = min(filter(None, [with_orders, winding_up.next_date(fund)]), default=date.max)
+        is_dormant, day = due > today, min(due, today)
     status = DayStatus(fund, State.NEEDS_NAV, day, cut_off)
     if fund.close_activity == Fund.Activity.FAILED:
         status.state = State.FAILED
@@ -52,6 +58,8 @@ def day_status(fund: Fund, now: datetime, catalogue: Catalogue) -> DayStatus:
         status.days_left = len(
             agenda.valuation_days(fund, day, fund.priced_through or day, catalogue)
         )
+    elif is_dormant:
+        status.state, status.day = State.NOT_DEALING, fund.final_through or day
     elif day > today or (day == today and calendar.still_takes_orders(today, now)):
         status.state, status.day = State.UP_TO_DATE, fund.final_through or day
     else:
@@ -70,6 +78,8 @@ def _find_what_it_waits_for(status: DayStatus, catalogue: Catalogue) -> None:
             status.state = State.NAV_TO_CONFIRM
         return
     status.state = State.READY
+    if merger := WindUp.objects.filter(absorbing_fund=fund, has_orders=False, date=day).first():
+        status.state, status.waiting_for = State.NEEDS_OTHER_FUND, [merger.fund.name]
     if fund.sealed_through and day <= fund.sealed_through:
         unsold = agenda.switch_ins(fund).filter(switch_in_date=day, sale_booked=False)
         unseen = performance.first_days_unseen(fund, catalogue)

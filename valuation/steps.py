@@ -22,22 +22,24 @@ from orders import outcomes, pir
 from orders.booking import Booking
 from orders.intake import lock_holdings
 from orders.models import Holding, LotRelief, Movement, Order, PirEntry
+from orders.models.orders import REDEEMING_KINDS
 from plans import performance
 from rulebook.refusals import Code, Refusal
 from rulebook.switches import uses_pir_room
-from valuation import agenda, payouts
+from valuation import agenda
+from valuation.dispatch import price_first_step, price_second_step
 from valuation.pricing import Pricing
 
 logger = logging.getLogger(__name__)
-_PAID_OUT = (Order.Kind.REDEMPTION, Order.Kind.COUPON, Order.Kind.COMPENSATION)
+_PAID_OUT = (*REDEEMING_KINDS, Order.Kind.COUPON, Order.Kind.COMPENSATION)
 
 
 @transaction.atomic
 def deal_own_orders(fund: Fund, day: date, now: datetime, catalogue: Catalogue) -> bool:
     """Sales, then purchases, each as they were created. Returns whether anything was done."""
     due = agenda.own_orders(fund).filter(reference_date=day)
-    ids = due.values_list("holding", "target_holding", "kind")
-    moved = {id_ for own, other, kind in ids for id_ in (own, kind != "switch" and other) if id_}
+    ids = due.values_list("holding", "target_holding", "target_fund")
+    moved = {id_ for own, other, later in ids for id_ in (own, not later and other) if id_}
     if not moved:
         return False
     step = _Step(fund, day, now, catalogue, moved)
@@ -53,12 +55,14 @@ def deal_own_orders(fund: Fund, day: date, now: datetime, catalogue: Catalogue) 
     return step.save()
 
 
-def _turn(order: Order) -> tuple[int, int]:
+def _turn(order: Order) -> tuple[int, float, int]:
     if order.kind in (Order.Kind.SUBSCRIPTION, Order.Kind.COUPON, Order.Kind.COMPENSATION):
-        return 2, order.pk
-    if order.kind == Order.Kind.STAMP_DUTY:
-        return -1, order.pk  # before a sale can empty the holding
-    return int(order.origin == Order.Origin.PROGRAMMED), order.pk
+        return 2, 0, order.pk
+    if order.kind in (Order.Kind.UNDOING, Order.Kind.STAMP_DUTY):
+        return -2, 0, order.pk  # before a sale can empty the holding
+    if order.details.deferred_from:
+        return -1, order.received_at.timestamp(), order.pk
+    return int(order.origin == Order.Origin.PROGRAMMED), 0, order.pk
 
 
 @transaction.atomic
@@ -73,7 +77,8 @@ def deal_switch_ins(fund: Fund, day: date, now: datetime, catalogue: Catalogue) 
     for waiting in agenda.own_orders(fund).filter(reference_date=day):
         step.blocked.update(agenda.holdings_moved_by(waiting))
     sold = [order for order in orders if order.sale_booked]
-    sales = {sale.order_id: sale for sale in Movement.objects.filter(order__in=sold)}
+    departures = Movement.objects.filter(order__in=sold).exclude(kind=Movement.Kind.TRANSFER_TAX)
+    sales = {sale.order_id: sale for sale in departures}
     reliefs = defaultdict(list)
     for relief in LotRelief.objects.filter(movement__in=sales.values()).select_related("lot"):
         reliefs[relief.movement_id].append(relief)
@@ -151,13 +156,7 @@ class _Step:
             outcomes.mark(order, Order.Status.HELD, reason)
 
     def price_own_order(self, order: Order) -> None:
-        if order.kind == Order.Kind.SUBSCRIPTION:
-            self.pricing.subscribe(order)
-        elif order.kind == Order.Kind.COUPON:
-            payouts.pay_coupon(self.pricing, order)
-        elif order.kind == Order.Kind.COMPENSATION:
-            payouts.compensate(self.pricing, order)
-        elif order.kind == Order.Kind.REVERSAL:
+        if order.kind == Order.Kind.REVERSAL:
             bought = Movement.objects.filter(order=order.reverses_id)
             added = Movement.objects.filter(order__in=Order.objects.filter(compensates__in=bought))
             purchases = [*bought.order_by("pk"), *added.order_by("pk")]
@@ -165,8 +164,8 @@ class _Step:
                 purchase.holding = self.holdings[purchase.holding_id]
             self.pricing.reverse(order, purchases)
         else:
-            self.pricing.sell(order)
-        order.sale_booked = order.kind == Order.Kind.SWITCH
+            price_first_step(self.pricing, order)
+        order.sale_booked = order.has_two_steps
         if not order.sale_booked:
             outcomes.mark(order, Order.Status.EXECUTED)
         if order.kind == Order.Kind.REDEMPTION:
@@ -180,9 +179,9 @@ class _Step:
             self.catalogue.rules(holding.share_class_id, self.day)
             for holding in (order.holding, order.target)
         )
-        self.pricing.switch_in(order, sale, [relief.as_record() for relief in reliefs])
+        price_second_step(self.pricing, order, sale, reliefs)
         outcomes.mark(order, Order.Status.EXECUTED)
-        if uses_pir_room(source, target):
+        if order.kind == Order.Kind.SWITCH and uses_pir_room(source, target):
             # The room taken on arrival was an estimate; what counts is what was paid in.
             self.recounted.append(order.pk)
             self._count_pir(order, sale.net)
@@ -205,4 +204,6 @@ class _Step:
         )
         confirmed = (order.pk for order in executed if order.wants_letter or is_late)
         outbox.publish(outbox.Topic.CONFIRMATION_DUE, confirmed)
+        transfers = (order.pk for order in executed if order.kind == Order.Kind.TRANSFER)
+        outbox.publish(outbox.Topic.CONFIRMATION_DUE, transfers, "recipient")
         return bool(self.done)

@@ -8,6 +8,7 @@ from rest_framework import serializers
 
 from api.base import Query, Resource, command
 from api.fields import Day, Id, Strict, text, word
+from api.problems import not_found
 from investors.accounts import open_account
 from investors.models import Account, Investor
 from investors.people import save_investor, tidy_and_check
@@ -118,11 +119,16 @@ class AccountIn(Strict):
         required=False,
         help_text="Of its coupons, where that is offered.",
     )
+    secondary_distributor = text(20, required=False, help_text="For a nominee: its code.")
     external_reference = _optional(70)
 
 
 class AccountOut(AccountIn):
     id = Id("A")
+    secondary_distributor = serializers.CharField(
+        source="secondary_distributor.code", allow_null=True
+    )
+    is_frozen = serializers.BooleanField(help_text="For a succession. It takes no orders.")
     holder = Id("I", source="holder_id")
     joint_holders = serializers.SerializerMethodField()  # type: ignore[assignment]
     opened_date = Day()
@@ -142,12 +148,21 @@ class Accounts(Resource[Account]):
     model, shape, query, letter = Account, AccountOut, AccountQuery, "A"
 
     def records(self) -> QuerySet[Account]:
-        return super().records().prefetch_related("joint_holders")
+        return (
+            super()
+            .records()
+            .select_related("secondary_distributor")
+            .prefetch_related("joint_holders")
+        )
 
     @command(AccountIn, AccountOut, creates=True)
     def create(self, values: dict[str, Any]) -> Account:
         holder = self.find(Investor, values.pop("holder"), "holder")
         joint = [self.find(Investor, pk, "joint_holders") for pk in values.pop("joint_holders", [])]
+        if code := values.pop("secondary_distributor", None):
+            values["secondary_distributor"] = self.distributor.secondaries.filter(code=code).first()
+            if values["secondary_distributor"] is None:
+                raise not_found("secondary_distributor")
         return open_account(
             Account(holder=holder, distributor=self.distributor, **values), self.today, joint
         )

@@ -30,6 +30,7 @@ class HoldingOut(serializers.Serializer[Holding]):
     share_class = ClassKey(source="share_class_id")
     regime = word(Regime)
     units = Shown(3)
+    certificated_units = Shown(3, help_text="They cannot be sold until they are returned.")
     charges_due = Shown(2, help_text="Taken from the next order that can bear them.")
 
 

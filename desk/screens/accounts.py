@@ -17,9 +17,11 @@ from desk.base import REFERENCE, DeskAdmin
 from desk.forms import CompactField, DayField, DeskForm, RecordField, RecordsField
 from desk.panels import Chart, Facts, Link, Panel, Table, facts_of, link, list_url
 from desk.scope import staff_member, visible
+from desk.screens.cases import cases_table
 from desk.screens.investors import investor_warnings, own_company, pir_table
 from desk.screens.register import lots_table
 from desk.screens.tables import letters_table, orders_table, plans_table
+from desk.screens.transfers import ChangeDistributor, Divide, Force, freeze_notes
 from funds.models import Company
 from investors import accounts
 from investors.identifiers import check_iban
@@ -45,8 +47,21 @@ class AccountForm(LettersForm):
     holder = RecordField(Investor, label=_("First holder"))
     joint_holders = RecordsField(Investor, label=_("Joint holders"), required=False)
     distributor = RecordField(Distributor, label=_("Distributor"), required=False)
+    secondary_distributor = RecordField(
+        Distributor,
+        label=_("Secondary distributor"),
+        required=False,
+        help_text=_("Under a nominee."),
+    )
     iban = CompactField(label=_("Payout IBAN"), required=False, validators=[check_iban])
-    field_order = ("holder", "joint_holders", "distributor", "iban", "letters")
+    field_order = (
+        "holder",
+        "joint_holders",
+        "distributor",
+        "secondary_distributor",
+        "iban",
+        "letters",
+    )
 
 
 class OpenAccount(Action[None]):
@@ -185,7 +200,7 @@ class AccountAdmin(DeskAdmin[Account]):
     search_fields = ("iban",)
     list_actions, record_actions = (
         (OpenAccount,),
-        (Statement, ChangeIban, ChangeLetters, ReinvestCoupons),
+        (Statement, ChangeIban, ChangeLetters, ReinvestCoupons, Divide, ChangeDistributor, Force),
     )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Account]:
@@ -195,7 +210,7 @@ class AccountAdmin(DeskAdmin[Account]):
         return finding.accounts_matching(text)
 
     def record_links(self, request: HttpRequest, record: Account) -> list[Link]:
-        if not request.user.has_perm("orders.add_order"):
+        if record.is_frozen or not request.user.has_perm("orders.add_order"):
             return []
         query = f"account={record.pk}"
         return [
@@ -215,7 +230,14 @@ class AccountAdmin(DeskAdmin[Account]):
         rows = [
             (_("Holders"), holders),
             *facts_of(record.holder, "signer"),
-            *facts_of(record, "distributor", "iban", "opened_date", "external_reference"),
+            *facts_of(
+                record,
+                "distributor",
+                "secondary_distributor",
+                "iban",
+                "opened_date",
+                "external_reference",
+            ),
             (_("Coupons reinvested, per cent"), record.reinvest_percent or None),
             (
                 _("Mandates"),
@@ -225,6 +247,7 @@ class AccountAdmin(DeskAdmin[Account]):
         ]
         return [
             *(note for holder in holders for note in investor_warnings(holder, today)),
+            *freeze_notes(record),
             Facts(_("Account"), rows),
             _value_chart(holdings, today),
             _holdings_table(holdings),
@@ -232,6 +255,7 @@ class AccountAdmin(DeskAdmin[Account]):
             plans_table(visible(Plan, user).filter(holding__account=record), query),
             orders_table(_("Orders"), visible(Order, user).filter(holding__account=record), query),
             lots_table(holdings, today),
+            cases_table(user, account=record),
             letters_table(visible(Letter, user).filter(account=record), query),
         ]
 

@@ -8,10 +8,10 @@ from django.utils.translation import gettext_lazy as _
 from core.wording import show
 from desk.base import DeskAdmin, column, fund_filter
 from desk.panels import Chart, Facts, Panel, Table, facts_of
-from desk.plain_terms import in_plain_words
 from funds.catalogue import Catalogue
 from funds.models import ShareClass
 from funds.navs import last_navs, published_navs
+from funds.plain_terms import in_plain_words
 
 CHARTED = timedelta(days=3 * 365)
 

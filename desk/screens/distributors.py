@@ -3,26 +3,37 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from api.models import ApiKey
+from desk.actions import Action
 from desk.base import DeskAdmin
 from desk.forms import ScopedForm
 from desk.panels import Facts, Link, Panel, Table, facts_of, link, list_url
 from desk.scope import staff_member, visible
+from desk.screens.accounts import IbanForm
 from desk.screens.editing import Edit
 from desk.screens.investors import ADDRESS, UPPER_CASE
 from desk.screens.keys import IssueKey, validity
 from funds.models import ShareClass
 from investors.models import Distributor
+from investors.nominees import request_settlement_iban
 
 
 class DistributorForm(ScopedForm, forms.ModelForm[Distributor]):
     sections = (
-        ("", ("code", "name", "arrangement", "collects_stamp_duty", *ADDRESS)),
+        ("", ("code", "name", "arrangement", "primary", "collects_stamp_duty", *ADDRESS)),
         ("", ("classes",)),
     )
 
     class Meta:
         model = Distributor
-        fields = ("code", "name", "arrangement", "collects_stamp_duty", *ADDRESS, "classes")
+        fields = (
+            "code",
+            "name",
+            "arrangement",
+            "primary",
+            "collects_stamp_duty",
+            *ADDRESS,
+            "classes",
+        )
         field_classes = UPPER_CASE
         widgets = {"classes": forms.CheckboxSelectMultiple}  # noqa: RUF012
 
@@ -44,10 +55,24 @@ class EditDistributor(Edit[Distributor]):
     permission, form_class = "investors.change_distributor", DistributorForm
 
 
+class ChangeSettlementIban(Action[Distributor]):
+    slug, label, permission = "iban", _("Change the IBAN"), "investors.change_distributor"
+    form_class, submit_label = IbanForm, _("Ask for approval")
+    explanation = _("Its clients' payouts go there, from every company.")
+    done = _("It takes effect once a second person approves it.")
+    is_for_every_company = True
+
+    def is_available(self) -> bool:
+        return self.record.is_nominee
+
+    def perform(self, form: IbanForm) -> None:
+        request_settlement_iban(self.record, form.cleaned_data["iban"], self.user, self.now)
+
+
 class DistributorAdmin(DeskAdmin[Distributor]):
     list_display = ("name", "code", "arrangement", "town")
     search_fields = ("name", "code")
-    list_actions, record_actions = (AddDistributor,), (EditDistributor,)
+    list_actions, record_actions = (AddDistributor,), (EditDistributor, ChangeSettlementIban)
 
     def record_links(self, request: HttpRequest, record: Distributor) -> list[Link]:
         issuing = Link(IssueKey.label, list_url(ApiKey, "add", f"distributor={record.pk}"))
@@ -68,7 +93,16 @@ class DistributorAdmin(DeskAdmin[Distributor]):
             Facts(
                 record.name,
                 [
-                    *facts_of(record, "code", "arrangement", "collects_stamp_duty", "email"),
+                    *facts_of(
+                        record,
+                        "code",
+                        "arrangement",
+                        "primary",
+                        "settlement_iban",
+                        "collects_stamp_duty",
+                        "email",
+                    ),
+                    (_("Secondary distributors"), list(record.secondaries.all()) or None),
                     (_("Address"), record.address_lines),
                 ],
                 wide=True,

@@ -17,6 +17,8 @@ from desk.forms import CompactField, DeskForm, FigureField
 from desk.panels import Facts, Panel, Table, facts_of, status_badge
 from desk.scope import visible
 from desk.screens.tables import orders_table
+from lifecycle.models import CumulativeOrder
+from lifecycle.nominees import match_cumulative_order
 from orders.models import Order
 from payments import allocating, matching
 from payments.models import BankEntry, Payout
@@ -90,6 +92,18 @@ class MatchOrder(EntryAction):
         allocating.match_order(
             self.record, self.named(form, "order", Order, "O"), self.now, self.user
         )
+
+
+class CumulativeForm(DeskForm):
+    order = CompactField(label=_("Cumulative order"), help_text="N0000012")
+
+
+class MatchCumulativeOrder(EntryAction):
+    slug, label, form_class = "cumulative", _("Match to a cumulative order"), CumulativeForm
+
+    def perform(self, form: CumulativeForm) -> None:
+        whole = self.named(form, "order", CumulativeOrder, "N")
+        match_cumulative_order(self.record, whole, self.now, self.user)
 
 
 class PlanForm(DeskForm):
@@ -194,7 +208,16 @@ class BankEntryAdmin(DeskAdmin[BankEntry]):
         STATUS,
     )
     list_filter, search_fields = ("status", "date"), ("name", "reference", "description", "iban")
-    record_actions = (MatchOrder, MatchPlan, MatchFile, MatchCheque, Refund, SetAside, PutBack)
+    record_actions = (
+        MatchOrder,
+        MatchPlan,
+        MatchCumulativeOrder,
+        MatchFile,
+        MatchCheque,
+        Refund,
+        SetAside,
+        PutBack,
+    )
 
     def panels(self, request: HttpRequest, record: BankEntry) -> list[Panel]:
         parts = record.allocations.select_related(

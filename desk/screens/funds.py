@@ -13,7 +13,8 @@ from desk.base import DeskAdmin, column, fund_filter
 from desk.forms import DayField, DeskForm, FigureField, ScopedForm
 from desk.panels import Facts, Link, Panel, Table, facts_of, link, status_badge
 from desk.scope import staff_member
-from desk.screens import fund_accounting
+from desk.screens import fund_accounting, fund_events
+from desk.screens.cases import cases_table
 from desk.screens.editing import Edit
 from desk.screens.home import funds_table
 from desk.screens.navs import EnterNavs
@@ -93,7 +94,13 @@ class FundAdmin(DeskAdmin[Fund]):
     list_display = ("name", "company", "nav_source", "priced_through", "final_through")
     list_select_related = ("company",)
     search_fields = ("name", "key")
-    record_actions = (EnterNavs, CloseFund, *fund_accounting.ACTIONS, EditFund)
+    record_actions = (
+        EnterNavs,
+        CloseFund,
+        *fund_accounting.ACTIONS,
+        EditFund,
+        *fund_events.ACTIONS,
+    )
 
     def panels(self, request: HttpRequest, record: Fund) -> list[Panel]:
         now, classes = timezone.now(), list(record.classes.all())
@@ -114,6 +121,7 @@ class FundAdmin(DeskAdmin[Fund]):
         headings = [_("Class"), _("Units outstanding"), _("Date"), _("NAV"), _("Value")]
         return [
             *fund_accounting.suspension_notes(record),
+            *fund_events.life_notes(record, timezone.localdate(now), Catalogue()),
             funds_table([day_status(record, now, Catalogue())], staff_member(request), now),
             Facts(
                 record.name,
@@ -130,6 +138,8 @@ class FundAdmin(DeskAdmin[Fund]):
             ),
             Table(_("Classes"), headings, rows, wide=False),
             fund_accounting.fees_table(record, timezone.localdate(now)),
+            fund_events.wind_ups_table(record),
+            cases_table(staff_member(request), fund=record, account=None),
         ]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import Count
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils import formats, timezone
 from django.utils.timesince import timeuntil
 from django.utils.translation import gettext as _
@@ -17,6 +18,8 @@ from core.wording import show
 from desk.panels import Badge, Chart, Link, Meter, Note, Table, Tone, list_url, url_of
 from desk.scope import staff_member, visible
 from desk.screens.fund_accounting import suspension_notes
+from desk.screens.fund_events import life_notes
+from desk.screens.order_events import all_flags
 from desk.screens.payouts import not_downloaded
 from desk.screens.portfolios import breach_notes
 from funds.catalogue import Catalogue
@@ -38,6 +41,7 @@ _URGENCY = (
     State.RUNNING,
     State.NEEDS_OTHER_FUND,
     State.UP_TO_DATE,
+    State.NOT_DEALING,
 )
 
 
@@ -45,10 +49,11 @@ def page(request: HttpRequest) -> dict[str, Any]:
     user, now, catalogue = staff_member(request), timezone.now(), Catalogue()
     statuses = [day_status(fund, now, catalogue) for fund in visible(Fund, user)]
     statuses.sort(key=lambda status: _URGENCY.index(status.state))
+    today = timezone.localdate(now)
     alive = {name: pulse.is_alive(name) for name in ("worker", "beat")}
     return {
-        "title": _("Today, %s") % show(timezone.localdate(now)),
-        "tiles": [*_tiles(user), *_money_tiles(user, timezone.localdate(now))],
+        "title": _("Today, %s") % show(today),
+        "tiles": [*_tiles(user), *_money_tiles(user, today)],
         "badges": [
             Badge(_("Worker running"), "good")
             if alive["worker"]
@@ -58,6 +63,8 @@ def page(request: HttpRequest) -> dict[str, Any]:
         "panels": [
             *_notes(alive, bool(statuses)),
             *(note for status in statuses for note in suspension_notes(status.fund)),
+            *(note for each in statuses for note in life_notes(each.fund, today, catalogue)),
+            *_flag_notes(user, catalogue),
             *_mandate_notes(user),
             *breach_notes(user, catalogue),
             funds_table(statuses, user, now),
@@ -132,6 +139,12 @@ def _money_tiles(user: User, today: date) -> Iterator[dict[str, Any]]:
         }
 
 
+def _flag_notes(user: User, catalogue: Catalogue) -> Iterator[Note]:
+    if flags := all_flags(user, catalogue):
+        text = _("Large or quick redemptions that can still be deferred: %d.") % len(flags)
+        yield Note(text, links=[Link(_("Review"), reverse("admin:flags"))])
+
+
 def _mandate_notes(user: User) -> Iterator[Note]:
     for account in (
         visible(BankAccount, user).filter(collects_from__isnull=False).select_related("company")
@@ -179,6 +192,7 @@ def _state(status: DayStatus) -> tuple[Badge, object]:
             Meter(status.step, 2 * max(status.days_left, 1), progress),
         ),
         State.NEEDS_OTHER_FUND: (Badge(_("Waiting for a switch"), "warning"), names),
+        State.NOT_DEALING: (Badge(_("No dealing")), status.fund.get_fate_display()),
         State.FAILED: (Badge(_("Failed"), "bad"), status.fund.close_error),
     }
     return states[status.state]

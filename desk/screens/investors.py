@@ -17,6 +17,7 @@ from desk.panels import Facts, Link, Note, Panel, Table, facts_of, link, list_ur
 from desk.scope import staff_member, visible
 from desk.screens.editing import Edit
 from desk.screens.taxes import TaxPapers
+from desk.screens.transfers import OpenSuccession, Unfreeze
 from funds.catalogue import Catalogue
 from funds.models import Company
 from investors.clients import records_of
@@ -159,7 +160,10 @@ class InvestorAdmin(DeskAdmin[Investor]):
     )
     list_filter = ("kind", "category", "resident", "barred")
     search_fields = ("search_text",)
-    list_actions, record_actions = (AddInvestor,), (EditInvestor, TaxPapers, ReinstatePirRoom)
+    list_actions, record_actions = (
+        (AddInvestor,),
+        (EditInvestor, TaxPapers, ReinstatePirRoom, OpenSuccession, Unfreeze),
+    )
 
     def matching(self, text: str) -> Q:
         return finding.investors_matching(text)

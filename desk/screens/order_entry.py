@@ -34,6 +34,11 @@ class InstructionForm(DeskForm):
     external_reference = forms.CharField(
         label=_("Sender's reference"), required=False, max_length=70
     )
+    through_distributor = forms.BooleanField(
+        label=_("Sent by the account's distributor"),
+        required=False,
+        help_text=_("A nominee's or an ente mandatario's clients deal only through it."),
+    )
     request_key = RequestKeyField()
 
     def instruction(self, kind: Order.Kind) -> Instruction:
@@ -45,12 +50,19 @@ class InstructionForm(DeskForm):
             share_class_id=data["share_class"].pk,
             target_class_id=data["target_class"].pk if data.get("target_class") else None,
             received_at=self.time_of_receipt,
+            is_direct=not data["through_distributor"],
         )
 
 
 ARRIVAL = (
     _("How it arrived"),
-    ("received_at", "channel", "signed_off_premises_date", "external_reference"),
+    (
+        "received_at",
+        "channel",
+        "signed_off_premises_date",
+        "external_reference",
+        "through_distributor",
+    ),
 )
 PAYMENT = (_("Payment"), ("payment_means", "value_date", "payment_received_date"))
 

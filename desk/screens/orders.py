@@ -11,12 +11,16 @@ from desk.actions import Action
 from desk.base import REFERENCE, STATUS, DeskAdmin, column, fund_filter
 from desk.forms import DayField, DeskForm
 from desk.panels import Facts, Note, Panel, Tone, facts_of, status_badge
+from desk.scope import staff_member
+from desk.screens.cases import cases_table
 from desk.screens.coupons import RecordClaim, RecordUnclaimed, unclaimed_table
 from desk.screens.order_entry import Redeem, Subscribe, Switch
+from desk.screens.order_events import Defer, Rebook, flag_notes
 from desk.screens.payouts import money_panels
 from desk.screens.register import calculation
 from desk.screens.tables import ORDER_RELATIONS, letters_table
 from funds.catalogue import Catalogue
+from lifecycle.models import Case
 from orders import reversals, services
 from orders.models import Order
 from orders.scheduling import cancellable_until
@@ -117,7 +121,16 @@ class OrderAdmin(DeskAdmin[Order]):
     list_filter = ("status", "kind", "origin", fund_filter("fund"), "reference_date")
     search_fields = ("external_reference",)
     list_actions = (Subscribe, Redeem, Switch)
-    record_actions = (RecordPayment, Release, Cancel, Reverse, RecordUnclaimed, RecordClaim)
+    record_actions = (
+        RecordPayment,
+        Release,
+        Cancel,
+        Reverse,
+        Defer,
+        Rebook,
+        RecordUnclaimed,
+        RecordClaim,
+    )
 
     def matching(self, text: str) -> Q:
         return finding.dealing_matching("O", text)
@@ -126,13 +139,22 @@ class OrderAdmin(DeskAdmin[Order]):
         catalogue = Catalogue()
         return [
             *_notes(record),
+            *flag_notes(record, catalogue),
             Facts(_("What was asked"), list(_asked(record))),
             Facts(_("Its days"), list(_days(record, catalogue))),
             *(calculation(movement, catalogue) for movement in record.movements.order_by("pk")),
             *money_panels(record),
             unclaimed_table(Q(order=record)),
             letters_table(record.letters.all()),
+            cases_table(staff_member(request), pk__in=_case_ids(record)),
         ]
+
+
+def _case_ids(order: Order) -> list[int]:
+    about_it = Case.objects.filter(
+        account=order.holding.account_id, subject_key=f"order:{order.pk}"
+    )
+    return [*about_it.values_list("pk", flat=True), *order.cases.values_list("pk", flat=True)]
 
 
 def _notes(order: Order) -> Iterator[Note]:
@@ -148,7 +170,8 @@ def _asked(order: Order) -> Iterator[tuple[object, object]]:
     yield _("Account"), order.holding.account
     yield _("Class"), order.holding.share_class
     if order.target_holding:
-        yield _("Destination"), order.target_holding.share_class
+        is_own = order.target.account_id == order.holding.account_id
+        yield _("Destination"), order.target.share_class if is_own else order.target
     yield from facts_of(order, "amount", "units")
     if order.sells_everything:
         yield _("Units"), _("All the units")
@@ -161,7 +184,8 @@ def _asked(order: Order) -> Iterator[tuple[object, object]]:
     yield _("Plan"), Plan.objects.filter(entries__order=order).first()
     yield _("Coupon"), order.coupon
     yield _("Compensates"), order.compensates
-    yield _("Reverses"), order.reverses
+    yield _("Reverses"), order.undoes.order if order.undoes else order.reverses
+    yield _("Cumulative order"), order.cumulative_orders.first()
     yield _("Reversed by"), order.reversals.last()
 
 

@@ -81,7 +81,7 @@ class Reissue(Action[Payout]):
     )
 
     def is_available(self) -> bool:
-        return self.record.status == Payout.Status.REJECTED
+        return self.record.status in (Payout.Status.REJECTED, Payout.Status.DEPOSITED)
 
     def perform(self, form: DeskForm) -> None:
         payouts.reissue(self.record)

@@ -21,6 +21,7 @@ from desk.forms import (
 )
 from desk.screens.orders import MoneyForm
 from desk.screens.plan_entry import months_field
+from desk.screens.transfers import Accept
 from funds.catalogue import Catalogue
 from investors.models import Investor
 from orders.models import Order
@@ -256,4 +257,5 @@ ACTIONS = (
     NameBeneficiary,
     RevokeBeneficiary,
     Revoke,
+    Accept,
 )

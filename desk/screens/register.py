@@ -14,7 +14,9 @@ from desk.actions import Action
 from desk.base import DeskAdmin, column, fund_filter
 from desk.forms import DeskForm, FigureField
 from desk.panels import Facts, Panel, Table, facts_of, steps_table
+from desk.screens.certificates import Certify, certificates_table
 from desk.screens.tables import ORDER_RELATIONS, movements_table, plans_table
+from desk.screens.transfers import Give, Sell
 from funds.catalogue import Catalogue
 from investors.models import Account
 from orders.charges import charge_cost
@@ -22,6 +24,7 @@ from orders.explanation import explain
 from orders.models import Charge, Holding, Lot, Movement
 from orders.valuing import value_holdings
 from rulebook.calendar import ONE_DAY
+from rulebook.schema.terms import Tunnel
 from rulebook.tax import first_tax_free_day
 from rulebook.vocabulary import Regime
 
@@ -33,14 +36,18 @@ def lots_table(holdings: Sequence[Holding], today: date) -> Table:
     ):
         holding = by_id[lot.holding_id]
         rules = catalogue.rules(holding.share_class_id, max(today, lot.lot_date))
-        tunnel = rules.terms.tunnel if holding.regime == Regime.BACK else None
+        tunnel = (
+            rules.terms.tunnel if holding.regime == Regime.BACK and not lot.is_exit_free else None
+        )
         rows.append(
             [
                 str(holding.share_class),
                 lot.lot_date,
                 lot.units_issued,
                 lot.units_left,
-                tunnel.last_day(lot.lot_date) + ONE_DAY if tunnel else None,
+                _last_day_in(tunnel, lot, holding.share_class_id, catalogue, today) + ONE_DAY
+                if tunnel
+                else None,
                 first_tax_free_day(lot.tax_date, today) if rules.is_pir else None,
             ]
         )
@@ -55,6 +62,15 @@ def lots_table(holdings: Sequence[Holding], today: date) -> Table:
     return Table(_("Lots"), headings, rows)
 
 
+def _last_day_in(
+    tunnel: Tunnel, lot: Lot, class_id: int, catalogue: Catalogue, today: date
+) -> date:
+    """A tunnel that has since been lengthened does not reach the lot."""
+    lineage = catalogue.lineage(class_id, catalogue.subscribed_on(lot.as_record()), today)
+    earlier = [rules.terms.tunnel for rules, _change in lineage.versions] if lineage else []
+    return min(each.last_day(lot.lot_date) if each else lot.lot_date for each in (tunnel, *earlier))
+
+
 def calculation(movement: Movement, catalogue: Catalogue) -> Table:
     steps = explain(movement, list(movement.reliefs.select_related("lot")), catalogue)
     return steps_table(
@@ -64,7 +80,7 @@ def calculation(movement: Movement, catalogue: Catalogue) -> Table:
 
 class CostForm(DeskForm):
     kind = forms.TypedChoiceField(
-        label=_("Kind"), choices=Charge.Kind.choices[2:], coerce=Charge.Kind
+        label=_("Kind"), choices=Charge.Kind.choices[2:7], coerce=Charge.Kind
     )
     amount = FigureField(places=2, label=_("Amount"))
 
@@ -79,7 +95,7 @@ class ChargeCost(Action[Holding]):
 
 
 class HoldingAdmin(DeskAdmin[Holding]):
-    record_actions = (ChargeCost,)
+    record_actions = (ChargeCost, Certify, Give, Sell)
     list_display = ("account", "share_class", "regime", column(_("units"), "units", "units"))
     list_select_related = ("account__holder", "share_class__fund")
     list_filter = (fund_filter("share_class__fund"), "regime")
@@ -94,6 +110,7 @@ class HoldingAdmin(DeskAdmin[Holding]):
             *facts_of(
                 record, "account", "share_class", "regime", "service", "units", "charges_due"
             ),
+            (_("In named certificates"), record.certificated_units or None),
             (_("Value"), worth.value),
             (_("Gain"), worth.gain),
         ]
@@ -111,6 +128,7 @@ class HoldingAdmin(DeskAdmin[Holding]):
             lots_table([record], timezone.localdate()),
             movements_table(record.movements.all(), f"q={record.account.reference}"),
             plans_table(record.plans.all()),
+            certificates_table(record),
             Table(_("Charges raised"), [_("Date"), _("Kind"), _("Amount"), _("Article")], charges),
         ]
 

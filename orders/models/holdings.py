@@ -8,6 +8,7 @@ from core import labels, triggers
 from core.fields import money_field, units_field
 from funds.models import ShareClass
 from investors.models import Account
+from rulebook.numbers import NO_UNITS
 from rulebook.positions import Pool, Pools
 from rulebook.vocabulary import Regime, Service
 
@@ -30,6 +31,8 @@ class Holding(models.Model):
     units = units_field(_("units"))
     tax_pools = models.JSONField(default=dict)  # pool: [units, average cost]
     charges_due = money_field(_("charges due"))
+    # More than its units once the company has redeemed some that are still to be surrendered.
+    certificated_units = units_field(_("in named certificates"))
 
     class Meta:
         verbose_name = _("holding")
@@ -52,6 +55,11 @@ class Holding(models.Model):
         return self.account_id, self.share_class_id
 
     @property
+    def free_units(self) -> Decimal:
+        """Those in the cumulative certificate."""
+        return max(self.units - self.certificated_units, NO_UNITS)
+
+    @property
     def pools(self) -> Pools:
         return {key: Pool(*map(Decimal, pair)) for key, pair in self.tax_pools.items()}
 
@@ -69,6 +77,10 @@ class Charge(models.Model):
         CARD = "card", _("Cost of a card payment")
         POSTAGE = "postage", _("Postage")
         EXCHANGE = "exchange", _("Cost of exchange")
+        CERTIFICATE = "certificate", _("Certificate")
+        SUCCESSION = "succession", _("Succession")
+        CARRIED = "carried", _("Moved with the units")
+        RESTORED = "restored", _("Due again after a reversal")
 
     holding = models.ForeignKey(Holding, models.PROTECT, related_name="charges")
     kind = models.CharField(_("kind"), max_length=20, choices=Kind)

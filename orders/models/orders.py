@@ -11,11 +11,13 @@ from core.models import User
 from funds.models import Company, Coupon, Fund
 from investors.models import Distributor, Investor
 from orders.models.holdings import Holding
+from orders.particulars import NONE, Particulars
 from rulebook.days import DayReason
 from rulebook.numbers import ZERO
 from rulebook.vocabulary import Channel, PaymentMeans, Regime, Service, Tariff
 
 LIVE_STATUSES = ("awaiting_payment", "held", "pending")
+REDEEMING_KINDS = ("redemption", "forced_redemption", "liquidation")
 DAY_REASONS = labels.choices(
     {
         DayReason.IN_TIME: _("It arrived by that day's cut-off"),
@@ -27,6 +29,9 @@ DAY_REASONS = labels.choices(
         DayReason.PLAN_DATE: _("It is the first dealing day from the plan's date"),
         DayReason.PAY_DATE: _("It is the coupon's pay date"),
         DayReason.MOVED: _("The order was moved to the first day still open"),
+        DayReason.DEFERRED: _("The company deferred it, as a large or quick redemption"),
+        DayReason.SUSPENDED: _("It counts as received when the suspension of redemptions ends"),
+        DayReason.EVENT: _("It is the day of the merger or the distribution"),
     }
 )
 
@@ -41,6 +46,11 @@ class Order(models.Model):
         COUPON = "coupon", _("Coupon")
         COMPENSATION = "compensation", _("Compensation")
         STAMP_DUTY = "stamp_duty", _("Stamp duty")
+        FORCED_REDEMPTION = "forced_redemption", _("Forced redemption")
+        UNDOING = "undoing", _("Reversal of an error")
+        TRANSFER = "transfer", _("Transfer")
+        MERGER = "merger", _("Merger")
+        LIQUIDATION = "liquidation", _("Liquidation")
 
     class Status(models.TextChoices):
         AWAITING_PAYMENT = "awaiting_payment", _("Awaiting payment")
@@ -63,7 +73,7 @@ class Order(models.Model):
     holding = models.ForeignKey(
         Holding, models.PROTECT, related_name="orders", verbose_name=_("holding")
     )
-    # Where a switch goes; or the part of a subscription, and of its reversal, over the PIR limits.
+    # Where the units go; or the part of a subscription, and of its reversal, over the PIR limits.
     target_holding = models.ForeignKey(
         Holding, models.PROTECT, null=True, related_name="inbound_orders", db_index=False
     )
@@ -76,6 +86,11 @@ class Order(models.Model):
     compensates = models.ForeignKey(
         "Movement", models.PROTECT, null=True, related_name="+", db_index=False
     )
+
+    undoes = models.ForeignKey(
+        "Movement", models.PROTECT, null=True, related_name="undoings", db_index=False
+    )
+    particulars = models.JSONField(null=True)
 
     # What was asked
     amount = optional_decimal_field(_("amount"), 2)
@@ -190,6 +205,9 @@ class Order(models.Model):
                 condition=Q(reverses__isnull=False) & ~Q(status__in=["rejected", "cancelled"]),
                 name="order_reversed_once",
             ),
+            models.UniqueConstraint(
+                fields=["undoes"], condition=Q(undoes__isnull=False), name="movement_undone_once"
+            ),
             models.CheckConstraint(
                 condition=Q(amount__isnull=True) | Q(units__isnull=True), name="amount_or_units"
             ),
@@ -212,8 +230,21 @@ class Order(models.Model):
     def is_live(self) -> bool:
         return self.status in LIVE_STATUSES
 
+    @property
+    def details(self) -> Particulars:
+        return Particulars.model_validate(self.particulars) if self.particulars else NONE
+
+    def set_details(self, **changes: object) -> None:
+        details = self.details.model_copy(update=changes)
+        self.particulars = details.model_dump(mode="json", exclude_defaults=True) or None
+
     def has_been_reversed(self) -> bool:
         return self.reversals.exclude(status=self.Status.CANCELLED).exists()
+
+    @property
+    def has_two_steps(self) -> bool:
+        """Its units leave in one step of a close, and arrive in another."""
+        return self.target_fund_id is not None
 
     @property
     def is_the_investors(self) -> bool:
@@ -234,8 +265,8 @@ class Order(models.Model):
 
     @property
     def sells_everything(self) -> bool:
-        is_sale = self.kind in (self.Kind.REDEMPTION, self.Kind.SWITCH)
-        return is_sale and self.amount is None and self.units is None
+        is_undoing = self.kind in (self.Kind.REVERSAL, self.Kind.UNDOING)
+        return self.amount is None and self.units is None and not is_undoing
 
     @property
     def own_amount(self) -> Decimal:

@@ -4,20 +4,34 @@ from decimal import Decimal
 
 from django.db import models
 from django.db.models import F, Q
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from core import triggers
-from core.fields import money_field, nav_field, rate_field, units_field
+from core.fields import money_field, nav_field, optional_decimal_field, rate_field, units_field
 from funds.models import RulebookVersion, ShareClass
 from orders.models.holdings import Holding
 from orders.models.orders import Order
 from rulebook import positions, tax
-from rulebook.numbers import NO_UNITS
+from rulebook.numbers import NO_UNITS, ZERO
 
-PAID_IN_KINDS = ("subscription", "switch_in", "reinvestment", "added_units")
-ISSUING_KINDS = (*PAID_IN_KINDS, "opening")  # an opening balance brings no cash
-CANCELLING_KINDS = ("redemption", "switch_out", "reversal", "stamp_duty")
-PAID_OUT_KINDS = (*CANCELLING_KINDS, "compensation")  # a coupon left its class on the ex-date
+PAID_IN_KINDS = (
+    "subscription",
+    "switch_in",
+    "reinvestment",
+    "added_units",
+    "merger_in",
+    "restored",
+)
+SELLING_KINDS = ("redemption", "switch_out", "reversal", "stamp_duty", "merger_out", "transfer_tax")
+PAID_OUT_KINDS = (*SELLING_KINDS, "compensation")  # a coupon left its class on the ex-date
+# An opening balance and a transfer move no cash.
+ISSUING_KINDS = (*PAID_IN_KINDS, "opening", "transfer_in")
+CANCELLING_KINDS = (*SELLING_KINDS, "transfer_out")
+ARRIVING_KINDS = ("switch_in", "transfer_in", "merger_in")
+# The fund's side of a movement, for use in a query.
+TOP_UP = Coalesce("top_up", ZERO)
+CASH_IN, CASH_OUT = F("net") + TOP_UP, F("gross") - TOP_UP
 _FIGURES = ("units", "net", "entry_fee", "exit_fee", "fixed_fee", "tax", "charges")
 
 
@@ -34,6 +48,12 @@ class Movement(models.Model):
         COMPENSATION = "compensation", _("Compensation")
         ADDED_UNITS = "added_units", _("Compensation in units")
         STAMP_DUTY = "stamp_duty", _("Stamp duty")
+        RESTORED = "restored", _("Units restored")
+        TRANSFER_OUT = "transfer_out", _("Transfer out")
+        TRANSFER_IN = "transfer_in", _("Transfer in")
+        TRANSFER_TAX = "transfer_tax", _("Tax on a transfer")
+        MERGER_OUT = "merger_out", _("Merger out")
+        MERGER_IN = "merger_in", _("Merger in")
 
     order = models.ForeignKey(
         Order, models.PROTECT, related_name="movements", db_index=False, verbose_name=_("order")
@@ -61,6 +81,8 @@ class Movement(models.Model):
     exit_fee_to_fund = money_field(_("exit fee credited to the fund"))
     tax_base = money_field(_("taxable base"))
     minusvalenza = money_field("minusvalenza")
+    # At an earlier day's NAV: what the company pays the fund, which deals at the day's own.
+    top_up = optional_decimal_field(_("difference borne by the company"), 2)
     workings = models.JSONField(null=True)  # a sale's gain, and the law that it was taxed under
     rulebook_version = models.ForeignKey(
         RulebookVersion,
@@ -122,6 +144,8 @@ class Lot(models.Model):
     units_left = units_field(_("units left"))
     tax_basis = models.DecimalField(max_digits=27, decimal_places=9)
     purchase_fees = money_field(_("purchase fees"))
+    terms_date = models.DateField(null=True)  # if its terms are older than its purchase
+    is_exit_free = models.BooleanField(default=False)  # front load, merged into a back-load holding
 
     class Meta:
         verbose_name = _("lot")
@@ -148,11 +172,13 @@ class Lot(models.Model):
             self.units_issued,
             self.units_left,
             self.purchase_fees,
+            terms_date=self.terms_date,
+            is_exit_free=self.is_exit_free,
         )
 
 
 class LotRelief(models.Model):
-    """What one sale took from one lot."""
+    """What one sale took from one lot, or what undoing the sale put back."""
 
     movement = models.ForeignKey(Movement, models.PROTECT, related_name="reliefs")
     lot = models.ForeignKey(Lot, models.PROTECT, related_name="reliefs")
@@ -199,7 +225,8 @@ class DailyTotal(models.Model):
 
     def add(self, movement: Movement) -> None:
         self.units_change += movement.units_change
+        top_up = movement.top_up or ZERO
         if movement.kind in PAID_IN_KINDS:
-            self.cash_in += movement.net
+            self.cash_in += movement.net + top_up
         elif movement.kind in PAID_OUT_KINDS:
-            self.cash_out += movement.gross
+            self.cash_out += movement.gross - top_up

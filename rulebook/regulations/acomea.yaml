@@ -73,6 +73,27 @@ pricing:
     marginal_days: 5
     article: C.V.4, C.V.5
 
+events:
+  large_redemptions:
+    share_of_fund: 10%
+    switches: false
+    deferral: {days: 45, counted_from: valuation, extraordinary_nav: true}
+    article: C.VI.1.8
+  suspension: {longest: 1 month, article: C.VI.1.10}
+  forced_redemption: {article: C.I.1.13}
+  succession: {fee: 90, article: B.5.1.5 d}
+  certificates:
+    fee: 30
+    per: certificate
+    charged_on: [issue, split, merge, return]       # choice: a return is the text's conversione
+    delivery_waits_days: 30
+    article: C.II, B.5.1.5 b
+  nominee: {article: "C.I.2.5, C.VI.2.1"}
+  amendments: {notice_days: 40, article: C.VII}
+  indexation: {fees: [redemption_fee, certificates], round_to: 1, article: B.5.1.5}
+  term: {last_day: 2050-12-31, warning: 2 years, article: A}
+  liquidation: {unclaimed_after: 3 months, article: C.VIII}
+
 plans:
   pad:
     kind: free

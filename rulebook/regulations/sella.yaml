@@ -48,7 +48,7 @@ switches:
 payments:
   within_days: 15
   article: C.VI.1.8
-  costs: {passed_on: [postage], article: B.3.2}
+  costs: {passed_on: [postage, certificate], article: B.3.2}
 
 # Choice: each fee at its maximum, and before VAT.
 pricing:
@@ -62,6 +62,27 @@ pricing:
     marginal_up_to: 0.5%                            # choice: the text gives no figure
     marginal_days: 5
     article: C.V.4, C.V.5
+
+events:
+  large_redemptions:
+    share_of_fund: 5%
+    or_equal: true
+    summed_over: fund
+    under_business_days: 5
+    deferral: {days: 5}
+    article: C.VI.1.7
+  suspension: {longest: 1 month, article: C.VI.1.9}
+  succession: {fee: 20, article: B.3.2.2}           # its fee for a certification
+  certificates: {delivery_waits_days: 30, article: C.II}
+  amendments: {notice_days: 40, article: C.VII}
+  indexation:
+    fees: [subscription_fee, redemption_fee, switch_fee, succession]
+    round_to: 0.05
+    rounding: up
+    rises_only: true
+    article: B.3.2.2
+  term: {last_day: 2028-06-30, warning: 2 years, article: "A, B.4.3"}
+  liquidation: {unclaimed_after: 3 months, article: C.VIII}
 
 terms:
   minimum: {first: 500, later: 500, article: C.I.2.1}

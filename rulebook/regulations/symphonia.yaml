@@ -69,6 +69,26 @@ pricing:
     marginal_days: 5
     article: C.V.4, C.V.5
 
+events:
+  large_redemptions:
+    share_of_fund: 5%
+    amount: 1000000
+    within_days: 5
+    deferral: {days: 10}
+    article: C.VI.1.8
+  suspension: {longest: 1 month, article: C.VI.1.10}
+  forced_redemption: {article: C.I.1.13}
+  succession: {fee: 75, article: B.3.2 f}
+  certificates: {fee: 50, per: certificate, delivery_waits_days: 30, article: "C.II, B.3.2 e"}
+  nominee: {article: C.I.2.5}
+  amendments: {notice_days: 40, article: C.VII}
+  indexation:
+    fees: [subscription_fee, redemption_fee, switch_fee, distribution, certificates]
+    article: B.3.2
+  # An extension must be resolved two years ahead.
+  term: {last_day: 2050-12-31, warning: 30 months, article: A}
+  liquidation: {unclaimed_after: 3 months, article: C.VIII}
+
 plans:
   pac:
     kind: instalments

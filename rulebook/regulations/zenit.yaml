@@ -76,6 +76,29 @@ pricing:
     marginal_days: 5
     article: C.5.4, C.5.5
 
+events:
+  large_redemptions:
+    share_of_fund: 5%
+    amount: 500000
+    within_days: 10
+    deferral: {days: 8, exactly: true}
+    article: C.6.1.7
+  suspension: {longest: 1 month, article: C.6.1.9}
+  forced_redemption: {no_exit_fee_before: 2016-01-01, article: C.1.1.14}
+  certificates:
+    fee: 50
+    charged_on: [issue, split, merge, return]       # choice: a return is the text's conversione
+    delivery_waits_days: 30
+    article: C.2, B.3.2.4 f
+  exclusive_mandate: {article: "C.1.2.5, C.6.1.2"}
+  amendments: {notice_days: 40, article: C.7}       # choice: the text gives no figure
+  indexation:
+    fees: [subscription_fee, redemption_fee, switch_fee, pac_fee, unpaid_debits]
+    article: B.3.2.5
+  # An extension must be resolved two years ahead.
+  term: {last_day: 2100-12-31, warning: 30 months, article: A}
+  liquidation: {unclaimed_after: 3 months, article: C.8}
+
 plans:
   pac:
     kind: instalments

@@ -29,6 +29,9 @@ class Period:
     def end(self, start: date) -> date:
         return add_months(start, self.months) + timedelta(days=self.days)
 
+    def start(self, end: date) -> date:
+        return add_months(end, -self.months) - timedelta(days=self.days)
+
 
 def _percentage(text: object) -> Decimal:
     # The sign is required, so that 2 can never be read as 200% or 0.02 as 0.02%.

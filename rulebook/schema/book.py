@@ -19,6 +19,7 @@ from rulebook.schema.company import (
     Switches,
 )
 from rulebook.schema.dealing import Dealing, Placement
+from rulebook.schema.events import Events, Term
 from rulebook.schema.limits import Limit
 from rulebook.schema.payments import Payments
 from rulebook.schema.plans import AnyPlanType
@@ -42,6 +43,7 @@ class Fund(Section):
     name: Text
     dealing: Dealing | None = None
     placement: Placement | None = None
+    term: Term | None = None
     terms: Terms = Field(default_factory=Terms)
     classes: dict[ClassName, FundClass] = Field(min_length=1)
     limits: dict[Key, Limit] = Field(default_factory=dict)
@@ -61,6 +63,7 @@ class Rulebook(Section):
     pir_limits: PirLimits | None = None
     pricing: Pricing | None = None
     payments: Payments = Payments()
+    events: Events = Events()
     plans: dict[Key, AnyPlanType] = Field(default_factory=dict)
     terms: Terms = Field(default_factory=Terms)
     class_terms: dict[ClassName, Terms] = Field(default_factory=dict)
@@ -96,6 +99,10 @@ class Rulebook(Section):
     def dealing_of(self, fund_key: str) -> Dealing:
         fund = self.funds.get(fund_key)
         return (fund and fund.dealing) or self.dealing
+
+    def term_of(self, fund_key: str) -> Term | None:
+        fund = self.funds.get(fund_key)
+        return (fund and fund.term) or self.events.term
 
     @model_validator(mode="after")
     def _references_resolve(self) -> Self:

@@ -10,7 +10,7 @@ class Clearing(Rule):
 
 
 class Costs(Rule):
-    passed_on: tuple[Literal["sdd", "card", "postage", "exchange"], ...]
+    passed_on: tuple[Literal["sdd", "card", "postage", "exchange", "certificate"], ...]
 
 
 class Payments(Section):

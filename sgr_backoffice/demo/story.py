@@ -22,6 +22,7 @@ from rulebook.vocabulary import PaymentMeans, Regime
 from sgr_backoffice import invented
 from sgr_backoffice.demo.counter import Counter
 from sgr_backoffice.demo.people import People
+from sgr_backoffice.demo.rare_events import RareEvents
 from sgr_backoffice.demo.treasurer import Treasurer
 
 SELLA = "sella-ambiente-cedola-2027/UNICA"
@@ -60,6 +61,7 @@ class Story:
         # Each part of the story has its own investors, so that no part trips over another.
         self.unused = list(people.singles)
         self.savers = [self.unused.pop() for _ in range(195)] + people.others
+        self.rare_events = RareEvents(counter, [self.savers.pop(100) for _ in range(7)])
         self.next_saver = cycle(self.savers)
         self.holdings: list[tuple[Account, str]] = []
         self.plans: dict[str, Plan] = {}
@@ -85,6 +87,7 @@ class Story:
         if number in events:
             events[number]()
         self._declare_coupons()
+        self.rare_events.half_month(number)
         if number in INSTITUTIONAL:
             who, key, amount = INSTITUTIONAL[number]
             self.counter.subscribe(self.people.professionals[who], key, amount)
@@ -198,6 +201,7 @@ class Story:
         self._subscribe(BONDS)
         counter.subscribe(self.unused.pop(), SMALL_CAPS, 6_000, value_date=None)
         self.treasurer.stray_credit(counter.now)
+        self.rare_events.todays_post()
         signed = counter.today - timedelta(days=1)
         counter.subscribe(self.unused.pop(), MEGATREND, 4_000, signed_off_premises_date=signed)
         counter.subscribe(pension_fund, "zenit-breve-termine/I", 180_000)

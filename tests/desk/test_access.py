@@ -18,7 +18,7 @@ ACCESS = {
     "": dict.fromkeys(
         [
             *("index", "search", "calendar", "report_dealing", "report_register", "report_fees"),
-            *("report_cash", "report_tax"),
+            *("report_cash", "report_tax", "flags"),
             *("password_change", "password_change_done", "second_factor", "jsi18n", "autocomplete"),
         ],
         ALL,
@@ -39,19 +39,27 @@ ACCESS = {
     "funds_coupon": READ | {"add": "OS", "waive": "OS", "withdraw": "S"},
     "funds_fund": READ
     | dict.fromkeys(["navs", "close", "compute", "pay-fees", "index", "recalculate"], "OS")
+    | dict.fromkeys(["suspension", "end-of-suspension", "merger", "liquidation"], "OS")
+    | dict.fromkeys(["distribution", "calling-off", "deposit"], "OS")
     | {"launch": "S", "source": "S", "suspend": "S", "edit": "A"},
     "funds_legalrate": READ | {"add": "SA", "edit": "SA"},
     "funds_fundday": READ,
     "funds_governmentbondshare": READ | {"add": "OS", "edit": "OS"},
     "funds_nav": EXPORTED | {"correct": "OS"},
-    "funds_rulebookversion": READ | {"add": "SA", "submit": "SA"},
+    "funds_rulebookversion": READ | {"add": "SA", "submit": "SA", "istat": "SA"},
     "funds_shareclass": READ,
     "investors_account": EXPORTED
-    | {"add": "OS", "iban": "OS", "letters": "OS", "coupons": "OS", "statement": ALL},
-    "investors_distributor": READ | {"add": "SA", "edit": "SA"},
-    "investors_investor": EXPORTED | {"add": "OS", "edit": "OS", "pir": "OS", "tax": ALL},
+    | {"add": "OS", "iban": "OS", "letters": "OS", "coupons": "OS", "statement": ALL}
+    | dict.fromkeys(["divide", "distributor", "force"], "OS"),
+    "investors_distributor": READ | {"add": "SA", "iban": "SA", "edit": "SA"},
+    "investors_investor": EXPORTED
+    | {"add": "OS", "edit": "OS", "pir": "OS", "tax": ALL}
+    | dict.fromkeys(["succession", "unfreeze"], "OS"),
     "letters_letter": EXPORTED | {"pdf": ALL, "send": "OS", "print": "OS"},
-    "orders_holding": EXPORTED | {"cost": "OS"},
+    "lifecycle_case": READ,
+    "lifecycle_certificate": READ | {"deliver": "OS"},
+    "lifecycle_cumulativeorder": READ | {"add": "OS"},
+    "orders_holding": EXPORTED | dict.fromkeys(["cost", "certificates", "gift", "sale"], "OS"),
     "orders_movement": EXPORTED,
     "orders_order": EXPORTED
     | dict.fromkeys(
@@ -63,6 +71,8 @@ ACCESS = {
             "release",
             "cancel",
             "reverse",
+            "defer",
+            "rebook",
             "unclaimed",
             "claimed",
         ],
@@ -70,7 +80,9 @@ ACCESS = {
     ),
     "payments_bankaccount": READ | {"add": "SA", "edit": "SA"},
     "payments_bankentry": READ
-    | dict.fromkeys(["order", "plan", "file", "cheque", "refund", "aside", "back"], "OS"),
+    | dict.fromkeys(
+        ["order", "plan", "cumulative", "file", "cheque", "refund", "aside", "back"], "OS"
+    ),
     "payments_batch": READ | {"file": "OS"},
     "payments_exchangerate": READ | {"add": "OS", "edit": "OS"},
     "payments_mandate": READ | dict.fromkeys(["add", "amend", "revoke"], "OS"),
@@ -81,7 +93,7 @@ ACCESS = {
         [
             *("instalments", "free", "programmed_redemption", "programmed_switch", "performance"),
             *("pay", "transfer", "amend", "skip", "suspend", "resume", "go-on", "revoke"),
-            *("beneficiary", "revoke-beneficiary"),
+            *("beneficiary", "revoke-beneficiary", "accept"),
         ],
         "OS",
     ),

@@ -9,20 +9,11 @@ from desk.panels import list_url, url_of
 from funds.models import Coupon, Fund, Nav
 from orders.models import Order
 from tests.accounting.books import nav, open_fund
+from tests.desk.forms import submit
 from tests.exchange.files import imported, sample
 from tests.office import MEGA, fresh
 
 RD = "symphonia-financial-bond/RD"
-
-
-def submit(browser, url, **form):
-    response = browser.post(url, form, follow=True)
-    if response.context.get("fingerprint"):
-        response = browser.post(
-            url, form | {"confirm": response.context["fingerprint"]}, follow=True
-        )
-    assert response.redirect_chain, response.context["form"].errors
-    return response.content.decode()
 
 
 @pytest.fixture

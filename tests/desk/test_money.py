@@ -6,7 +6,7 @@ from core.models import Role
 from desk.panels import list_url, url_of
 from orders.models import Charge
 from payments.models import BankAccount, Batch, ExchangeRate, Mandate, Payout
-from tests.desk.test_accounting import submit
+from tests.desk.forms import submit
 from tests.office import MEGA, fresh
 from tests.payments.bank import OURS, PAYER, bank_account, line
 

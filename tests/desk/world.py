@@ -11,12 +11,15 @@ from exchange import jobs
 from funds.models import Coupon, FundDay, GovernmentBondShare, LegalRate, Nav
 from investors.models import Distributor
 from letters.models import Letter
+from lifecycle.certificates import Certification
+from lifecycle.models import Certificate, CumulativeOrder
 from payments.allocating import refund
 from payments.batches import prepare_batch
 from payments.models import ExchangeRate
 from rulebook.portfolio import Position
 from taxes.models import StampDutyRun
 from tests.accounting.books import compute, open_fund
+from tests.lifecycle.events import happen
 from tests.office import MEGA, PIR, SHORT, TREND, day
 from tests.payments.bank import bank_account, line, mandate_for
 from valuation.closures import add_closure
@@ -51,7 +54,13 @@ def build_world(office):
     batch = prepare_batch(fund.company, office.now, office.maker)
     approvals.approve(Approval.objects.get(kind="payouts"), office.checker, office.now)
     rate = {"currency": "USD", "date": office.today, "per_euro": Decimal("1.05")}
+    case = happen(office, Certification(holding_id=order.holding_id, issued=[1]))
+    office.redeem(account, SHORT, 5_000)  # so soon that it is flagged
+    whole = {"kind": "subscription", "share_class": office.cls(MEGA), "received_at": office.now}
     return {
+        "case": case,
+        "certificate": Certificate.objects.get(),
+        "cumulativeorder": CumulativeOrder.objects.create(nominee=distributor, **whole),
         "bankaccount": bank,
         "bankentry": entry,
         "batch": batch,

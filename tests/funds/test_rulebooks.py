@@ -9,8 +9,8 @@ from tests.office import MEGA, figures, refused, shipped
 
 
 def amended(effective="2025-03-04"):
-    dearer = shipped("zenit").replace("redemption_fee: {amount: 10", "redemption_fee: {amount: 12")
-    return dearer.replace("2021-08-23", effective)
+    cheaper = shipped("zenit").replace("redemption_fee: {amount: 10", "redemption_fee: {amount: 8")
+    return cheaper.replace("2021-08-23", effective)
 
 
 def test_the_command_loads_a_version_that_waits_for_a_second_person(office, capsys):
@@ -39,13 +39,16 @@ def test_a_version_cannot_be_changed(office):
 def test_each_day_is_priced_under_its_own_version(office):
     account = office.holder_of(MEGA)
     version = office.load(amended("2025-03-05"))
-    assert len(Approval.objects.first().changes) == 2
+    assert [label for label, *_values in Approval.objects.first().changes] == [
+        *("published on", "earliest effective date", "better for investors"),
+        *("effective_date", "terms.redemption_fee"),
+    ]
     before = office.at("2025-03-04").redeem(account, MEGA, 100)
     after = office.at("2025-03-05").redeem(account, MEGA, 100)
     office.publish("2025-03-04", {MEGA: 10})
     office.close("2025-03-05", {MEGA: 10})
     assert figures(before) == ["10.000 100.00 0.00 0.00 10.00 0.00 90.00"]
-    assert figures(after) == ["10.000 100.00 0.00 0.00 12.00 0.00 88.00"]
+    assert figures(after) == ["10.000 100.00 0.00 0.00 8.00 0.00 92.00"]
     assert after.movements.get().rulebook_version == version
 
 

@@ -40,9 +40,22 @@ def in_plain_words(rules: ClassRules) -> Iterator[Row]:
         yield _("Small remainders"), text % figures, residual.article
     for channel, terms in rules.book.channels.items():
         yield _("Payment, by channel: %s") % _WORDS[channel], _words(terms.pay_by), terms.article
+    yield from _events(rules)
     for plan in rules.book.plans.values():
         if not plan.classes or rules.name in plan.classes:
             yield _("Plan or service"), plan.name, plan.article
+
+
+def _events(rules: ClassRules) -> Iterator[Row]:
+    events = rules.book.events
+    for label, rule in (
+        (_("Fee for a certificate"), events.certificates),
+        (_("Fee for a succession"), events.succession),
+    ):
+        if rule and rule.fee:
+            yield label, _euro(rule.fee), rule.article
+    if term := rules.book.term_of(rules.fund_key):
+        yield _("The fund's term"), show(term.last_day), term.article
 
 
 def _words(values: Iterable[object]) -> str:

@@ -1,0 +1,206 @@
+"""Undoing an order that was booked in error, and booking the right one in its place.
+
+The investor ends as if the error had not happened. The fund deals at today's NAV throughout, so the
+other holders neither gain nor lose, and the company bears the difference.
+"""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+
+from core.locks import Scope, lock
+from funds.catalogue import Catalogue
+from funds.models import Coupon
+from funds.navs import navs_on
+from lifecycle.cases import Event, Work, intake_for
+from lifecycle.transfers import TAKING_UNITS
+from orders import controls, pir
+from orders.charges import add_charge
+from orders.checks import certificated, check_and_accept, check_funds_deal
+from orders.instructions import Instruction
+from orders.intake import Intake
+from orders.models import Charge, Holding, Movement, Order
+from orders.scheduling import is_priced, set_days
+from orders.unasked import unasked_order
+from payments.models import Payout
+from payments.payouts import UNSENT, not_yet_raised, raise_payouts
+from rulebook.calendar import rome_date
+from rulebook.numbers import ZERO, total
+from rulebook.refusals import Code, Refusal
+from rulebook.schema.base import Section
+from rulebook.vocabulary import Channel, PaymentMeans, Regime, Service
+
+
+class Replacement(Section):
+    """The order as it should have been. It keeps the wrong one's channel and means of payment."""
+
+    kind: Order.Kind
+    account_id: int
+    share_class_id: int
+    received_at: datetime
+    target_class_id: int | None = None
+    amount: Decimal | None = None
+    units: Decimal | None = None
+    regime: Regime = Regime.FRONT
+    discount: Decimal = ZERO
+    value_date: date | None = None
+
+
+def check_can_be_undone(order: Order) -> None:
+    was_asked = order.is_the_investors and order.origin == Order.Origin.REQUEST
+    if (
+        not was_asked
+        or order.status != Order.Status.EXECUTED
+        or order.payment_means == PaymentMeans.SDD
+    ):
+        raise Refusal(
+            Code.WRONG_STATUS,
+            "Only a single order that is executed, and was no direct debit, can be undone",
+        )
+    if order.has_been_reversed() or Order.objects.filter(compensates__order=order).exists():
+        raise Refusal(Code.WRONG_STATUS, "The order has since been reversed or compensated")
+
+
+class Rebooking(Event):
+    kind, label = "rebooking", _("Reversal of an error")
+    order_id: int
+    reason: str
+    instead: Replacement | None = None
+
+    def subject(self) -> Order:
+        return Order.objects.get(pk=self.order_id)
+
+    def carry_out(self, work: Work) -> None:
+        lock(Scope.PAYMENTS)
+        raise_payouts()
+        others = [self.instead.account_id] if self.instead else []
+        intake, _holding = intake_for(self.subject().holding_id, work, *others)
+        wrong = self.subject()
+        check_can_be_undone(wrong)
+        work.show(gettext_noop("reason"), self.reason)
+        movements = list(wrong.movements.order_by("pk"))
+        work.orders += [_undoing(intake, each, is_first=each == movements[0]) for each in movements]
+        pir.give_back([wrong.pk])
+        paid = _stop_the_payout(wrong)
+        if self.instead:
+            work.orders.append(right := _replacement(intake, wrong, self.instead, movements, work))
+            is_same_payee = right.holding.account_id == wrong.holding.account_id
+            if right.kind == Order.Kind.REDEMPTION and is_same_payee:
+                right.set_details(already_paid=paid)
+        intake.save()
+        for each in movements:
+            holding = intake.holdings_by_id[each.holding_id]
+            add_charge(holding, Charge.Kind.RESTORED, each.charges, "", work.today)
+        since = Coupon.objects.filter(
+            share_class__in=[each.share_class_id for each in movements],
+            status=Coupon.Status.ENTITLED,
+            ex_date__gt=wrong.reference_date,
+        )
+        work.show(gettext_noop("coupon since, to be settled by hand"), since.first())
+        estimated = work.estimate(intake)
+        work.show(
+            gettext_noop("cost to the company, at the last NAV"), cost_to_the_company(estimated)
+        )
+        set_off = total(each.net for each in estimated if each.order.details.already_paid)
+        work.show(gettext_noop("paid in error, to be recovered"), max(paid - set_off, ZERO) or None)
+
+
+def _undoing(intake: Intake, wrong: Movement, *, is_first: bool) -> Order:
+    holding = intake.holdings_by_id[wrong.holding_id]
+    if wrong.is_purchase:
+        intake.check_nothing_is_pending([holding], holding=holding, kind__in=TAKING_UNITS)
+        if wrong.units > holding.free_units and holding.certificated_units:
+            raise certificated(
+                holding, intake.catalogue.rules(holding.share_class_id, rome_date(intake.now))
+            )
+    elif holding.regime != wrong.order.regime:
+        raise Refusal(
+            Code.REGIME_MISMATCH, "The holding has since been bought under the other regime"
+        )
+    reverses = wrong.order if is_first else None
+    order = unasked_order(intake, Order.Kind.UNDOING, holding.pk, undoes=wrong, reverses=reverses)
+    check_funds_deal(order, intake.catalogue)
+    return order
+
+
+def _stop_the_payout(wrong: Order) -> Decimal:
+    """Returns what has already left."""
+    if not_yet_raised().filter(subject_id=wrong.pk).exists():
+        raise Refusal(Code.WRONG_STATUS, "Its payout is being raised: try again in a moment")
+    payouts = Payout.objects.filter(order=wrong)
+    payouts.filter(status__in=UNSENT).update(status=Payout.Status.CANCELLED)
+    gone = payouts.exclude(status=Payout.Status.CANCELLED)
+    return total([wrong.details.already_paid, *gone.values_list("amount", flat=True)])
+
+
+def _replacement(
+    intake: Intake, wrong: Order, terms: Replacement, undone: Sequence[Movement], work: Work
+) -> Order:
+    catalogue = intake.catalogue
+    if catalogue.classes[terms.share_class_id].fund.company_id != intake.company_id:
+        raise Refusal(
+            Code.NOT_ELIGIBLE, "The right order must be with the same company", field="share_class"
+        )
+    order = intake.draft(
+        Instruction(
+            **terms.model_dump(exclude={"value_date"}),
+            value_date=terms.value_date or rome_date(terms.received_at),
+            service=Service(wrong.service),
+            channel=Channel(wrong.channel),
+            payment_means=PaymentMeans(wrong.payment_means),
+            signed_off_premises_date=wrong.signed_off_premises_date,
+        )
+    )
+    order.entered_by = work.by
+    # It is checked against the holdings as the reversal will leave them.
+    for each in undone:
+        intake.holdings_by_id[each.holding_id].units -= each.units_change
+    check_and_accept(intake, order)
+    for each in undone:
+        intake.holdings_by_id[each.holding_id].units += each.units_change
+    if is_priced(order, catalogue):
+        priced = [order.holding, *([order.target] if order.overflow_amount else [])]
+        order.set_details(as_of=_priced_day(order.reference_date, priced, catalogue))
+        if order.target_fund and order.purchase_date <= (
+            order.target_fund.priced_through or date.min
+        ):
+            order.set_details(
+                switch_in_as_of=_priced_day(order.purchase_date, [order.target], catalogue)
+            )
+        work.show(gettext_noop("booked again at the NAV of"), order.reference_date)
+    controls.move_to_first_open_day(intake, order)
+    order.not_before_date = max(
+        order.not_before_date or date.min, *(each.reference_date for each in work.orders)
+    )
+    set_days(order, catalogue, intake.client(order))
+    check_funds_deal(order, catalogue)
+    return order
+
+
+def _priced_day(day: date, holdings: Iterable[Holding], catalogue: Catalogue) -> date:
+    for holding in holdings:
+        share_class = catalogue.classes[holding.share_class_id]
+        if share_class.pk not in navs_on(share_class.fund, day):
+            raise Refusal(
+                Code.NOT_PRICEABLE,
+                "Enter the NAV of {name} for {day} first",
+                name=share_class.key,
+                day=day,
+            )
+    return day
+
+
+def cost_to_the_company(movements: Iterable[Movement]) -> Decimal:
+    """Negative when the markets have moved its way. The fees that it gives back are left out."""
+    cost = ZERO
+    for each in movements:
+        if (wrong := each.order.undoes) is None:
+            cost += each.top_up or ZERO
+        elif wrong.is_purchase:
+            cost += wrong.net - each.gross
+        else:
+            cost += each.net - wrong.gross + wrong.exit_fee_to_fund
+    return cost

@@ -1,0 +1,35 @@
+"""What only a few orders have to say, kept in one column so that the many stay narrow."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal
+
+from rulebook.numbers import ZERO
+from rulebook.schema.base import Section
+
+TransferReason = Literal["gift", "sale", "succession", "survivor", "beneficiary", "distributor"]
+
+
+class Particulars(Section):
+    terms_since: date | None = None  # a plan's payment, once the rulebook has been amended
+
+    # A sale that is put off
+    deferred_from: date | None = None
+    counted_at: datetime | None = None  # when a suspension has it count as received
+
+    # An order that is booked again, at the NAVs of the days that it should have had
+    as_of: date | None = None
+    switch_in_as_of: date | None = None
+    already_paid: Decimal = ZERO
+
+    # A transfer
+    transfer: TransferReason | None = None
+    tax_in_cash: bool = False
+    price: Decimal | None = None  # a unit's value for tax, if not the day's NAV
+
+    @property
+    def keeps_its_holder(self) -> bool:
+        return self.transfer in ("survivor", "distributor")
+
+
+NONE = Particulars()

@@ -1,0 +1,86 @@
+"""Giving every holder an order for a merger, or for a distribution of a fund in liquidation.
+
+As for a coupon, the close stops short of the day until this is done. So does the absorbing fund's.
+"""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import Q
+
+from core.locks import Scope, lock
+from funds.models import Fund, WindUp
+from orders.charges import carry_charges
+from orders.intake import Intake
+from orders.models import Holding, Order
+from orders.unasked import draft_unasked
+from plans import moving
+from rulebook.days import DayReason
+from rulebook.numbers import units_down
+from valuation import agenda
+
+ACCOUNTS_AT_A_TIME = 5000
+
+
+def next_date(fund: Fund) -> date | None:
+    coming = WindUp.objects.filter(Q(fund=fund) | Q(absorbing_fund=fund), has_orders=False)
+    return coming.values_list("date", flat=True).first()
+
+
+def _due(fund: Fund) -> WindUp | None:
+    if fund.closed_from is None:
+        return None
+    wind_up = fund.wind_ups.filter(has_orders=False).first()
+    return wind_up if wind_up and agenda.is_closed_before(fund, wind_up.date) else None
+
+
+def is_due(fund: Fund) -> bool:
+    return _due(fund) is not None
+
+
+@transaction.atomic
+def order_next(fund: Fund, now: datetime) -> bool:
+    """Returns whether one was due."""
+    if (wind_up := _due(fund)) is None:
+        return False
+    lock(Scope.COMPANY_GATE, [fund.company_id])
+    held = Holding.objects.filter(share_class__fund=fund, units__gt=0).order_by()
+    accounts = sorted(
+        {
+            *held.values_list("account", flat=True),
+            *moving.live_plans_in(fund).values_list("holding__account", flat=True),
+        }
+    )
+    for start in range(0, len(accounts), ACCOUNTS_AT_A_TIME):
+        _order(wind_up, Intake(fund.company_id, accounts[start : start + ACCOUNTS_AT_A_TIME], now))
+    wind_up.has_orders = True
+    wind_up.save(update_fields=["has_orders"])
+    return True
+
+
+def _order(wind_up: WindUp, intake: Intake) -> None:
+    classes, mergers = intake.catalogue.classes, []
+    day = {
+        "reference_date": wind_up.date,
+        "not_before_date": wind_up.date,
+        "day_reason": DayReason.EVENT.value,
+    }
+    for holding in list(intake.holdings_by_id.values()):
+        share_class = classes[holding.share_class_id]
+        if share_class.fund_id != wind_up.fund_id or not holding.units:
+            continue
+        if share_class.merges_into_id:
+            target = intake.holding(holding.account_id, share_class.merges_into_id)
+            terms = {"target_holding": target, "switch_in_date": wind_up.date}
+            mergers.append(draft_unasked(intake, Order.Kind.MERGER, holding, **day, **terms))
+            intake.accept(mergers[-1])
+        elif units := units_down(holding.units * wind_up.share):
+            part = units if wind_up.share < 1 else None
+            intake.accept(draft_unasked(intake, Order.Kind.LIQUIDATION, holding, units=part, **day))
+    intake.save()
+    for order in mergers:
+        carry_charges(order.holding, {order.target: Decimal(1)}, wind_up.date)
+    plans = moving.live_plans_in(wind_up.fund).filter(holding__in=list(intake.holdings_by_id))
+    for plan in plans.order_by("pk"):
+        moving.follow_mergers(intake, plan, wind_up.date)
