@@ -29,6 +29,11 @@ regimes: {article: B.3}
 redemptions: {amount_is: net, article: C.2}
 switches: {to: any, purchase_after_business_days: 1, article: C.3}
 
+events:
+  large_redemptions: {share_of_fund: 8%, deferral: {days: 14}, article: C.2}
+  succession: {fee: 40, article: B.3.3}
+  amendments: {notice_days: 60, article: C.4}
+
 terms:
   minimum: {first: 1000, later: 100, article: C.1}
   entry_fee:

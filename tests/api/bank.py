@@ -9,7 +9,7 @@ from django.test import Client
 from api.keys import issue_key
 from investors.models import Distributor
 from sgr_backoffice import invented
-from tests.office import MEGA
+from tests.office import MEGA, TREND
 
 
 class Bank:
@@ -66,6 +66,11 @@ class Bank:
         return (
             {"kind": "subscription", "account": account, "share_class": share_class} | paid | terms
         )
+
+    def cumulative(self, accounts, **terms):
+        lines = [{"account": each, "amount": "1000"} for each in accounts]
+        whole = {"external_reference": "C1", "kind": "subscription", "share_class": TREND}
+        return whole | {"amount": str(1000 * len(lines)), "lines": lines} | terms
 
     def pac(self, account, **terms):
         schedule = {"every_months": 1, "instalments": 36, "start_date": "2025-04-10"}

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from api.urls import router
+from lifecycle.models import CumulativeOrder
 from tests.api.bank import Bank
 from tests.office import MEGA, PIR, SHORT, TREND
 
@@ -25,6 +26,8 @@ def banks(office, bank, clock):
     """Alfa has one record of every kind. Beta has a client, and none of Alfa's classes."""
     account = bank.account()
     bank.post("plans/", bank.pac(account))
+    whole = {"kind": "subscription", "share_class": office.cls(MEGA), "received_at": office.now}
+    CumulativeOrder.objects.create(nominee=bank.distributor, external_reference="C1", **whole)
     office.close("2025-03-03", {MEGA: 10})
     office.post_letters()
     clock(office, "2025-03-04")
@@ -72,7 +75,7 @@ def test_anothers_record_answers_exactly_as_nobodys_does(banks, same_classes):
 def test_no_list_shows_anothers_records(banks):
     beta = banks.beta
     lists = [path for method, path in ROUTES if method == "GET" and "{id}" not in path]
-    assert len(lists) == 11
+    assert len(lists) == 12
     assert [each["key"] for each in beta.get("classes/")["results"]] == [
         "symphonia-financial-bond/R"
     ]
@@ -99,6 +102,8 @@ def test_no_body_can_name_anothers_record(banks):
         ("orders/", "classes", lambda key: switch | {"target_class": key}),
         ("orders/quote/", "accounts", beta.subscription),
         ("orders/batch/", "accounts", lambda id_: {"orders": [beta.subscription(id_)]}),
+        ("cumulative-orders/", "accounts", lambda id_: beta.cumulative([id_], share_class=MEGA)),
+        ("cumulative-orders/", "classes", lambda key: beta.cumulative([account], share_class=key)),
         ("plans/", "accounts", beta.pac),
         ("plans/", "classes", lambda key: beta.pac(account, share_class=key)),
         ("plans/", "plans", lambda id_: beta.pac(account, feeds=id_)),

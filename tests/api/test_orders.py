@@ -1,3 +1,4 @@
+from investors.models import Distributor
 from orders.models import Holding, Order
 from tests.office import BONDS, MEGA, PIR, SHORT
 
@@ -109,3 +110,24 @@ def test_a_list_is_walked_by_its_cursor_in_a_fixed_number_of_queries(
         path = page["next"] and page["next"].split("/api/v1/")[1]
     assert seen == [order.reference for order in Order.objects.order_by("pk")]
     assert len(seen) == 25
+
+
+def test_a_nominee_sends_one_order_for_its_end_investors(bank):
+    accounts = [bank.account(), bank.account()]
+    assert (
+        "not a nominee" in bank.post("cumulative-orders/", bank.cumulative(accounts), 422)["detail"]
+    )
+    Distributor.objects.update(arrangement="nominee")
+    Distributor.objects.create(code="rete", name="Rete", primary=bank.distributor)
+    holder = bank.post("investors/", bank.person())["id"]
+    third = bank.post("accounts/", {"holder": holder, "secondary_distributor": "rete"})
+    assert third["secondary_distributor"] == "rete"
+    accounts.append(third["id"])
+    bank.post("cumulative-orders/", bank.cumulative(accounts, amount="2999.99"), 422)
+    whole = bank.post("cumulative-orders/", bank.cumulative(accounts))
+    assert [each["account"] for each in whole["orders"]] == accounts
+    assert (
+        bank.post("cumulative-orders/", bank.cumulative(accounts), 409)["code"]
+        == "duplicate_reference"
+    )
+    assert len(bank.get("orders/")["results"]) == 3
