@@ -4,13 +4,16 @@ import os
 from pathlib import Path
 
 PACKAGE_DIR = Path(__file__).resolve().parent
-CHECKOUT_DIR = PACKAGE_DIR.parent
+CHECKOUT_DIR = PACKAGE_DIR.parent  # site-packages, once installed
+IS_CHECKOUT = (CHECKOUT_DIR / "manage.py").exists()
+# The wheel carries them inside this package, to keep a bare `templates` out of site-packages.
+TEMPLATES_DIR = (CHECKOUT_DIR if IS_CHECKOUT else PACKAGE_DIR) / "templates"
 
 
 def data_dir() -> Path:
     if chosen := os.environ.get("SGR_DATA_DIR"):
         return Path(chosen).expanduser().resolve()
-    if (CHECKOUT_DIR / "manage.py").exists():
+    if IS_CHECKOUT:
         return CHECKOUT_DIR / ".data"
     return Path.home() / ".local" / "share" / "sgr-backoffice"
 
