@@ -17,23 +17,23 @@ from sgr_backoffice.paths import CHECKOUT_DIR, private_data_dir
 HOST = "127.0.0.1"
 DEFAULT_PORT = 8000
 PATIENCE_SECONDS = 60
-CELERY = [sys.executable, "-m", "celery", "-A", "sgr_backoffice.celery"]
+GUNICORN = [sys.executable, "-m", "gunicorn", "--config=python:sgr_backoffice.web_server"]
+CELERY = [sys.executable, "-m", "celery", "--quiet", "-A", "sgr_backoffice.celery"]
 
 
 def worker_command(queue: str) -> list[str]:
-    options = ["--concurrency=1", "--without-mingle", "--loglevel=WARNING"]
+    options = ["--concurrency=1", "--without-mingle"]
     return [*CELERY, "worker", f"--queues={queue}", f"--hostname={queue}@%h", *options]
 
 
 def _commands(descriptor: int) -> dict[str, list[str]]:
-    web = ["sgr_backoffice.wsgi", f"--bind=fd://{descriptor}", "--threads=4", "--timeout=120"]
     return {
-        "web": [sys.executable, "-m", "gunicorn", *web, "--no-control-socket"],
+        "web": [*GUNICORN, f"--bind=fd://{descriptor}"],
         # Letters and imports have workers of their own, so that no close queues behind them.
         "worker-closing": worker_command("closing"),
         "worker-letters": worker_command("letters"),
         "worker-imports": worker_command("imports"),
-        "beat": [*CELERY, "beat", "--loglevel=WARNING"],
+        "beat": [*CELERY, "beat"],
     }
 
 

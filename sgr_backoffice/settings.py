@@ -1,7 +1,7 @@
 """Settings, all from the environment. `docs/configuration.md` lists the variables."""
 
 import secrets
-from datetime import timedelta
+from datetime import time, timedelta
 
 import django_stubs_ext
 import environ
@@ -9,7 +9,7 @@ from csp.constants import NONE, SELF, UNSAFE_EVAL, UNSAFE_INLINE
 from django.core.exceptions import ImproperlyConfigured
 from django.utils.translation import gettext_lazy as _
 
-from sgr_backoffice.paths import CHECKOUT_DIR, PACKAGE_DIR, data_dir
+from sgr_backoffice.paths import PACKAGE_DIR, TEMPLATES_DIR, data_dir
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -31,6 +31,7 @@ DEBUG = False
 INSTALLED_APPS = [
     "sgr_backoffice",
     "desk",
+    "alerts",
     "api",
     "exchange",
     "lifecycle",
@@ -61,6 +62,7 @@ INSTALLED_APPS = [
     "django_otp.plugins.otp_totp",
 ]
 MIDDLEWARE = [
+    "sgr_backoffice.health.answer_probes",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -82,7 +84,7 @@ WSGI_APPLICATION = "sgr_backoffice.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [CHECKOUT_DIR / "templates"],
+        "DIRS": [TEMPLATES_DIR],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -102,6 +104,7 @@ DATABASES = {
     "default": env.db_url_config(env.str("DATABASE_URL", "") or "postgres:///sgr?host=/unset")
 }
 DATABASES["default"].update(CONN_MAX_AGE=60, CONN_HEALTH_CHECKS=True)
+DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = env.str("REDIS_URL", "") or "unix:///unset"
 
@@ -184,6 +187,15 @@ EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("SGR_FROM_EMAIL", "backoffice@localhost")
 SGR_DATA_DIR = data_dir()
 
+# --- Alerts. A fund's day is late if it is not closed by this time, so many business days on.
+try:
+    SGR_LATE_AFTER_DAYS = env.int("SGR_LATE_AFTER_DAYS", 1)
+    SGR_LATE_AT = time.fromisoformat(env.str("SGR_LATE_AT", "18:00"))
+except ValueError as error:
+    raise ImproperlyConfigured(
+        f"SGR_LATE_AFTER_DAYS must be a whole number, and SGR_LATE_AT a time like 18:00: {error}"
+    ) from error
+
 # --- Celery. Every task is safe to run twice, and a sweep repeats whatever a lost message held.
 CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://", 1)
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
@@ -193,7 +205,11 @@ CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_TIMEZONE = TIME_ZONE
 CELERY_TASK_DEFAULT_QUEUE = "closing"
-CELERY_TASK_ROUTES = {"letters.*": {"queue": "letters"}, "exchange.*": {"queue": "imports"}}
+CELERY_TASK_ROUTES = {
+    "letters.*": {"queue": "letters"},
+    "alerts.*": {"queue": "letters"},  # not behind the very close that is late
+    "exchange.*": {"queue": "imports"},
+}
 CELERY_BEAT_SCHEDULER = "sgr_backoffice.celery:PulsingScheduler"
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
@@ -209,15 +225,24 @@ CELERY_BEAT_SCHEDULE = {
         "letters.issue_letters": 30,
         "letters.send_letters": 30,
         "exchange.run_waiting_jobs": 60,
+        "alerts.watch_funds": 60,
     }.items()
 }
+SGR_PULSE_FILE = env.str("SGR_PULSE_FILE", "")
 
+SGR_LOG_LEVEL = env.str("SGR_LOG_LEVEL", "WARNING").upper()
+if SGR_LOG_LEVEL not in ("INFO", "WARNING", "ERROR"):  # libraries' debugging lines quote data
+    raise ImproperlyConfigured(f"SGR_LOG_LEVEL must be INFO, WARNING or ERROR: {SGR_LOG_LEVEL!r}")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "formatters": {"json": {"()": "sgr_backoffice.logs.lines.JsonFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "root": {"handlers": ["stderr"], "level": SGR_LOG_LEVEL},
+    "loggers": {
+        "django": {"level": SGR_LOG_LEVEL},
+        "django.request": {"level": "ERROR"},  # the access log has the 4xx answers
+    },
 }
 
 UNFOLD = {

@@ -31,6 +31,13 @@ INITDB_OPTIONS = (
     "--locale-provider=builtin",
     "--builtin-locale=C.UTF-8",
 )
+SERVER_OPTIONS = (
+    "--listen_addresses=",
+    "--max_wal_size=2GB",
+    # An error's statement and detail quote the row, and so would put personal data in the log.
+    "--log_error_verbosity=terse",
+    "--log_min_error_statement=panic",
+)
 
 
 class Postgres(Server):
@@ -68,7 +75,7 @@ class Postgres(Server):
                 if subprocess.run(initdb, check=False, **options).returncode:
                     raise self.failure()
                 (self.home / "new").rename(self.home / "data")
-            settings = ["-k", str(run_dir), "-c", "listen_addresses=", "-c", "max_wal_size=2GB"]
+            settings = ["-k", str(run_dir), *SERVER_OPTIONS]
             return subprocess.Popen(
                 [programs / "postgres", "-D", home / "data", *settings], **options
             )

@@ -1,0 +1,64 @@
+"""Noticing the days that are late and the closes that have failed."""
+
+import logging
+from datetime import date, datetime
+
+from django.conf import settings
+
+from alerts.models import Alert
+from funds.catalogue import Catalogue
+from funds.models import Fund
+from rulebook.calendar import ROME, Calendar
+from valuation import agenda
+from valuation.status import DayStatus, State, day_status
+
+logger = logging.getLogger(__name__)
+
+_WHY_LATE = {
+    State.NEEDS_NAV: "It is waiting for a NAV",
+    State.NAV_TO_CONFIRM: "It is waiting for a second person to confirm a NAV",
+    State.NEEDS_OTHER_FUND: "It is waiting for another fund's close",
+    State.READY: "It is ready, but no worker has closed it",
+    State.RUNNING: "Its close is queued or still running",
+}
+# The error itself may quote an investor's data, so it stays behind the login.
+_FAILURE = "The close stopped on an error, and is tried again every minute."
+
+
+def raise_alerts(now: datetime) -> None:
+    catalogue = Catalogue()
+    for fund in catalogue.funds.values():
+        try:
+            _look_at(fund, now, catalogue)
+        except Exception:
+            # Whatever broke one fund's close must not silence the alerts of the others.
+            logger.exception("Fund %s could not be checked for alerts", fund.key)
+
+
+def _look_at(fund: Fund, now: datetime, catalogue: Catalogue) -> None:
+    if not (fund.priced_through or agenda.next_day_with_orders(fund, None)):
+        return  # it is in the rulebook, but not in use
+    status = day_status(fund, now, catalogue)
+    deadline = closing_deadline(status.day, catalogue.calendar)
+    # A failed close shows as running each time that it is tried again, but keeps its error.
+    if status.state == State.FAILED or fund.close_error:
+        kind, text = Alert.Kind.FAILED, _FAILURE
+    elif status.state in _WHY_LATE and now > deadline:
+        kind, text = Alert.Kind.LATE, _lateness(status, deadline)
+    else:
+        return
+    Alert.objects.get_or_create(
+        fund=fund, date=status.day, kind=kind, defaults={"text": text, "raised_at": now}
+    )
+
+
+def closing_deadline(day: date, calendar: Calendar) -> datetime:
+    last_day = calendar.after(day, settings.SGR_LATE_AFTER_DAYS)
+    return datetime.combine(last_day, settings.SGR_LATE_AT, ROME)
+
+
+def _lateness(status: DayStatus, deadline: datetime) -> str:
+    names = f": {', '.join(status.waiting_for)}" if status.waiting_for else ""
+    return (
+        f"The day was due to close by {deadline:%Y-%m-%d %H:%M}. {_WHY_LATE[status.state]}{names}."
+    )

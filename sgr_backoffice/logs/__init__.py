@@ -1,0 +1,1 @@
+"""Logs as one JSON object a line, free of personal data."""
