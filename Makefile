@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: demo test check install translations lock
+.PHONY: demo test check install translations lock release-backup release-schema
 
 demo: $(READY)
 	@$(BIN)/python manage.py demo
@@ -30,6 +30,13 @@ $(READY): requirements.txt
 translations: $(READY)
 	$(BIN)/python manage.py makemessages --locale it --no-location --no-obsolete --no-wrap
 	$(BIN)/python manage.py compilemessages --locale it --ignore $(VENV)
+
+# What this version leaves in tests/releases/, for every later one to stay compatible with.
+release-backup: $(READY)
+	$(BIN)/python -m tests.releases.record backup
+
+release-schema: $(READY)
+	$(BIN)/python -m tests.releases.record schema
 
 # Needs uv.
 lock:

@@ -1,4 +1,4 @@
-"""`manage.py`: Django's commands, with the embedded services started around them."""
+"""`manage.py` and `sgr-backoffice`: Django's commands, with the embedded services around them."""
 
 import os
 import secrets
@@ -15,7 +15,10 @@ from sgr_backoffice.embedded import ServiceError, embedded_services
 from sgr_backoffice.paths import private_data_dir, write_private
 
 NEEDS_NO_SERVICES = {"help", "version", "--version", "check", "makemessages", "compilemessages"}
-LEAVES_THE_SCHEMA_ALONE = {"migrate", "makemigrations", "showmigrations", "sqlmigrate", "simulate"}
+LEAVES_THE_SCHEMA_ALONE = {
+    *("migrate", "makemigrations", "showmigrations", "sqlmigrate"),
+    *("simulate", "backup", "restore"),
+}
 
 
 def main() -> None:
