@@ -84,6 +84,7 @@ def test_a_backup_taken_during_work_comes_back_exactly_even_with_a_flaw(
     (path,) = tmp_path.iterdir()
     assert path.stat().st_mode & 0o777 == 0o600
     before["sequences"] = tables.sequences()  # which belong to no snapshot
+    before["sequences"].pop("alerts_alert_id_seq", None)  # the older backup has no such table
 
     older = rewritten(path, tmp_path / "older.zip", manifest=from_before_alerts)
     with new_database(services["DATABASE_URL"]):
