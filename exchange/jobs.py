@@ -8,7 +8,7 @@ from datetime import datetime
 from functools import partial
 from typing import Any, cast
 
-from django.db import DatabaseError, transaction
+from django.db import DatabaseError, OperationalError, transaction
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -24,6 +24,7 @@ from exchange.models import FilePiece, ImportJob
 from rulebook.refusals import Code, Refusal
 
 ROWS_PREVIEWED = 20
+LIMIT_EXCEEDED = "54"  # the class of SQLSTATE for a value that is too large for PostgreSQL
 logger = logging.getLogger(__name__)
 
 
@@ -93,6 +94,8 @@ def run_job(job_id: int, now: datetime) -> None:
             with audit.acting_as(job.by), transaction.atomic():
                 _run(job, now)
         except (ArithmeticError, DatabaseError, LookupError, TypeError, ValueError) as error:
+            if _will_pass(error):
+                raise  # the sweep takes it up again, unless its commit did land
             # Left running, it would be taken up again, and fail again, for ever.
             logger.exception("Import %s failed", job.pk)
             cause = Refusal(
@@ -101,6 +104,12 @@ def run_job(job_id: int, now: datetime) -> None:
                 error=type(error).__name__,
             )
             _save(job, Result(problems=[Problem(cause)]), [])
+
+
+def _will_pass(error: Exception) -> bool:
+    """A lost connection, a deadlock or a full disk says nothing about the file."""
+    sqlstate = getattr(error.__cause__, "sqlstate", None) or ""
+    return isinstance(error, OperationalError) and not sqlstate.startswith(LIMIT_EXCEEDED)
 
 
 def _run(job: ImportJob, now: datetime) -> None:
