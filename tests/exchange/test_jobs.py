@@ -1,3 +1,5 @@
+from contextlib import closing
+
 import pytest
 from django.db import OperationalError, connection, transaction
 
@@ -46,11 +48,11 @@ def test_an_import_that_the_database_interrupts_is_taken_up_again(job, monkeypat
 
 def test_an_import_whose_commit_went_unanswered_is_not_said_to_have_failed(job, monkeypatch):
     def lose_the_answer():
-        execute(LOSE_THE_CONNECTION)
+        with closing(connection):  # as Django does when a commit fails
+            execute(LOSE_THE_CONNECTION)
 
     with pytest.raises(OperationalError):
         run_and_then(job, monkeypatch, lambda: transaction.on_commit(lose_the_answer))
-    connection.close()
     assert (fresh(job).status, Nav.objects.count()) == ("imported", 1)
 
 
