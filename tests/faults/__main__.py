@@ -54,10 +54,10 @@ def main():
     say(f"Seed {options.seed}. If the drill fails, its logs stay in {directory}")
     with Stack(directory) as stack:
         faults = drill(stack, options.seed, options.faults)
-    for name, service in stack.services.items():
-        if service.own_exits:
-            say(f"Restarts of {name}, after it stopped by itself: {service.own_exits}")
-    shutil.rmtree(directory)
+    if exits := {name: each.own_exits for name, each in stack.services.items() if each.own_exits}:
+        say(f"The logs stay, because these stopped by themselves and were restarted: {exits}")
+    else:
+        shutil.rmtree(directory)
     sys.stdout.write(table("Kind", faults, lambda fault: fault.kind.name))
     sys.stdout.write(table("Work disturbed", faults, lambda fault: fault.aim))
 

@@ -5,7 +5,7 @@ from sgr_backoffice.settings import CELERY_BEAT_SCHEDULE
 from tests.faults import probes
 
 for entry in CELERY_BEAT_SCHEDULE.values():
-    entry["schedule"] = 0.5 if entry["schedule"] <= 60 else 1 if entry["schedule"] < 3600 else 5
+    entry["schedule"] = 1 if entry["schedule"] < 3600 else 10
     entry["options"] = entry["options"] | {"expires": 2 * entry["schedule"]}
 CELERY_WORKER_LOST_WAIT = 0.1
 SGR_API_CALLS_A_MINUTE = 1_000_000
