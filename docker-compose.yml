@@ -95,19 +95,19 @@ services:
     <<: *background
     command: >-
       celery --quiet -A sgr_backoffice.celery worker --queues=closing --hostname=closing@%h
-      --concurrency=${SGR_CLOSING_PROCESSES:-2} --without-mingle
+      --concurrency=${SGR_CLOSING_PROCESSES:-2} --without-mingle --without-gossip
 
   worker-letters:
     <<: *background
     command: >-
       celery --quiet -A sgr_backoffice.celery worker --queues=letters --hostname=letters@%h
-      --concurrency=1 --without-mingle
+      --concurrency=1 --without-mingle --without-gossip
 
   worker-imports:
     <<: *background
     command: >-
       celery --quiet -A sgr_backoffice.celery worker --queues=imports --hostname=imports@%h
-      --concurrency=1 --without-mingle
+      --concurrency=1 --without-mingle --without-gossip
 
   beat:
     <<: *background

@@ -14,6 +14,9 @@ from core.models import Approval, User
 from funds.catalogue import Catalogue
 from funds.models import Fund, ShareClass
 from funds.navs import last_navs
+from letters.content import Body
+from letters.notices import post_notice
+from orders.models import Holding
 from rulebook.calendar import ONE_DAY
 from rulebook.numbers import NO_UNITS, THOUSANDTH, ZERO
 from rulebook.refusals import Code, Refusal
@@ -137,5 +140,18 @@ def set_suspension(fund: Fund, what: str, reason: str) -> None:
         fund.withheld_after = None
     elif fund.withheld_after is None:
         fund.withheld_after = fund.priced_through or date.min
+    if what != fund.suspension:
+        _tell_the_holders(fund, what, reason)
     fund.suspension, fund.suspension_reason = what, reason
     fund.save(update_fields=["suspension", "suspension_reason", "withheld_after"])
+
+
+def _tell_the_holders(fund: Fund, what: str, reason: str) -> None:
+    if Catalogue().book_of(fund, fund.priced_through or date.min).events.nav_suspension_notice:
+        news = {
+            "": "Il calcolo e la pubblicazione del valore della quota sono ripresi.",
+            "calculation": "Il calcolo del valore della quota è sospeso per forza maggiore.",
+            "publication": "La pubblicazione del valore della quota è sospesa per forza maggiore.",
+        }
+        body = Body(f"Valore della quota di {fund.name}", news[what], notes=[reason])
+        post_notice(body, Holding.objects.filter(share_class__fund=fund, units__gt=0))

@@ -20,7 +20,8 @@ from funds.models import Fund, Nav
 from funds.navs import NavEntry, check_value, published_navs
 from orders.intake import Intake
 from orders.models import Order
-from orders.unasked import unasked_order
+from orders.successors import Successors
+from orders.unasked import unasked_order_at
 from rulebook import nav_errors
 from rulebook.calendar import ONE_DAY, rome_date
 from rulebook.numbers import total
@@ -157,12 +158,14 @@ def _apply(approval: Approval, now: datetime) -> None:
 
 def _make_good(fund: Fund, effects: Sequence[Effect], now: datetime) -> None:
     harmed = [each for each in effects if each.units_to_investor or each.cash_to_investor]
-    intake = Intake(fund.company_id, {each.movement.holding.account_id for each in harmed}, now)
-    for each in harmed:
-        each.order = unasked_order(
+    successors = Successors(fund.company_id, now)
+    places = [successors.of(each.movement.holding, each.movement.reference_date) for each in harmed]
+    intake = Intake(fund.company_id, {place.account_id for place in places}, now)
+    for each, place in zip(harmed, places, strict=True):
+        each.order = unasked_order_at(
             intake,
             Order.Kind.COMPENSATION,
-            each.movement.holding_id,
+            place,
             compensates=each.movement,
             units=each.units_to_investor or None,
             amount=each.cash_to_investor or None,

@@ -1,11 +1,12 @@
 """What is owed for dealing at a wrong NAV, and what of it the register does not show yet."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
 
 from accounting.models import Correction, Effect
 from funds.catalogue import Catalogue
@@ -15,7 +16,7 @@ from orders.models import Movement, Order
 from orders.models.register import PAID_IN_KINDS, SELLING_KINDS
 from rulebook import nav_errors
 from rulebook.nav_errors import Remedy
-from rulebook.numbers import ZERO
+from rulebook.numbers import ZERO, money
 from rulebook.schema.pricing import Errors
 
 _PURCHASES = set(PAID_IN_KINDS) - {Movement.Kind.ADDED_UNITS}
@@ -73,7 +74,37 @@ def effects_of(fund: Fund, entry: NavEntry, catalogue: Catalogue) -> list[Effect
             remedy = Remedy(cash_to_fund=remedy.cash_to_fund)
         if remedy:
             effects.append(Effect(movement=movement, correct=entry.value, **asdict(remedy)))
-    return effects
+    return [*effects, *_effects_on_rebookings(rule, entry)]
+
+
+def _effects_on_rebookings(rule: Errors, entry: NavEntry) -> Iterator[Effect]:
+    """The investor got this NAV and the fund another, so the company pays for the remedy."""
+    day = entry.date.isoformat()
+    as_of = Q(order__particulars__as_of=day) | Q(order__particulars__switch_in_as_of=day)
+    later = Movement.objects.filter(
+        as_of, share_class=entry.share_class, reference_date__gt=entry.date, top_up__isnull=False
+    )
+    for movement in later.select_related("order").order_by("pk"):
+        approved = Effect.objects.filter(
+            movement=movement, correction__status=Correction.Status.APPROVED
+        )
+        earlier = sum(map(remedy_of, approved), Remedy())
+        if movement.priced_date != entry.date or movement.order.has_been_reversed():
+            continue
+        if not (earlier or nav_errors.matters(rule, movement.nav, entry.value)):
+            continue
+        if movement.is_purchase:
+            owed = nav_errors.for_purchase(
+                movement.net, movement.units + earlier.units_to_investor, entry.value
+            )
+        else:
+            owed = nav_errors.for_sale(
+                movement.gross + earlier.cash_to_investor, movement.units, entry.value, ZERO
+            )
+        units, cash = owed.units_to_investor, owed.cash_to_investor
+        if units or cash:
+            remedy = Remedy(units, cash, money(units * entry.value) + cash)
+            yield Effect(movement=movement, correct=entry.value, **asdict(remedy))
 
 
 def _dealt_at(rebooked: Movement) -> Decimal:

@@ -44,9 +44,14 @@ def lapse_unclaimed(today: date) -> None:
     for each in due.select_for_update(of=["self"]).select_related("order__holding"):
         each.status = UnclaimedCoupon.Status.LAPSED
         each.save(update_fields=["status"])
+        if each.order.fund.wind_ups.filter(share=1, absorbing_fund=None, has_orders=True).exists():
+            continue  # once the fund is liquidated, it lapses to the company
+        share_class = each.order.holding.share_class
+        if share_class.merges_into and share_class.fund.is_closed_on(today):
+            share_class = share_class.merges_into
         Accrual.objects.create(
-            fund_id=each.order.fund_id,
-            share_class_id=each.order.holding.share_class_id,
+            fund_id=share_class.fund_id,
+            share_class=share_class,
             kind=Accrual.Kind.LAPSED_COUPON,
             description=each.order.reference,
             amount=-each.amount,

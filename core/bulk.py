@@ -1,18 +1,99 @@
-"""Writing many rows at once: COPY for new ones, one `UPDATE … FROM` for changed ones.
+"""Working on many rows at once: COPY for new ones, one `UPDATE … FROM` for changed ones.
 
-Neither calls `save()` or sends signals. Constraints and triggers all apply.
+Nothing here calls a model's `__init__` or `save()`, or sends signals: for a day's orders those
+would cost more than the arithmetic. Constraints and triggers all apply.
 """
 
 import json
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from functools import cache
+from operator import itemgetter
+from typing import Any, TypeVar
 
 from django.db import connection, models
+from django.db.models.base import ModelState
+from django.db.models.expressions import RawSQL
+
+Row = TypeVar("Row", bound=models.Model)
+
+
+def among(ids: Iterable[int | None]) -> RawSQL:
+    """For `__in`, as one parameter however many ids there are."""
+    return RawSQL(
+        "SELECT unnest(%s::bigint[])", [f"{{{','.join(str(id_) for id_ in ids if id_)}}}"]
+    )
+
+
+def load(rows: models.QuerySet[Row]) -> list[Row]:
+    """Whole rows, with no related ones."""
+    model, names = rows.model, _layout(rows.model).attributes
+    loaded = []
+    for values in rows.values_list(*names):
+        row = model.__new__(model)
+        row.__dict__ = dict(zip(names, values, strict=True), _state=_state({}, is_new=False))
+        loaded.append(row)
+    return loaded
+
+
+def make(model: type[Row], **values: Any) -> Row:
+    """An unsaved row, as `model(**values)` would give."""
+    layout, row = _layout(model), model.__new__(model)
+    related = {name: values.pop(name) for name in layout.relations.keys() & values.keys()}
+    row.__dict__ = own = layout.defaults | values
+    if len(own) != len(layout.defaults):
+        raise TypeError(f"{model.__name__} has no {own.keys() - layout.defaults.keys()}")
+    for name, default in layout.fresh_defaults:
+        own[name] = values[name] if name in values else default()
+    for name, record in related.items():
+        own[layout.relations[name]] = None if record is None else record.pk
+    own["_state"] = _state(related, is_new=True)
+    return row
+
+
+def relate(row: models.Model, **related: models.Model | None) -> None:
+    """Hand a row the records that its foreign keys already point at."""
+    row._state.fields_cache.update(related)
+
+
+def _state(related: dict[str, Any], *, is_new: bool) -> ModelState:
+    state = ModelState()
+    state.__dict__ = {
+        "fields_cache": related,
+        "adding": is_new,
+        "db": None if is_new else "default",
+    }
+    return state
+
+
+class _Layout:
+    def __init__(self, model: type[models.Model]) -> None:
+        fields: list[Any] = list(model._meta.concrete_fields)
+        self.attributes = [each.attname for each in fields]
+        self.relations = {each.name: each.attname for each in fields if each.is_relation}
+        self.defaults = {each.attname: each.get_default() for each in fields}
+        self.fresh_defaults = [
+            (each.attname, each.default)
+            for each in fields
+            if each.has_default() and callable(each.default)
+        ]
+        self.json = [
+            number for number, each in enumerate(fields) if isinstance(each, models.JSONField)
+        ]
+
+    def point_at_saved_records(self, row: models.Model) -> None:
+        """A foreign key may have been set to a row that had no id at the time."""
+        own = row.__dict__
+        for name, record in row._state.fields_cache.items():
+            if record is not None and (key := self.relations.get(name)) and own[key] is None:
+                own[key] = record.pk
+
+
+_layout = cache(_Layout)
 
 
 def assign_ids(rows: Sequence[models.Model]) -> None:
     """Give unsaved rows their ids, rising in list order, so that other rows can point at them."""
-    unsaved = [row for row in rows if row.pk is None]
+    unsaved = [row for row in rows if row.__dict__["id"] is None]
     if not unsaved:
         return
     with connection.cursor() as cursor:
@@ -22,60 +103,45 @@ def assign_ids(rows: Sequence[models.Model]) -> None:
             [unsaved[0]._meta.db_table, len(unsaved)],
         )
         for row, (id_,) in zip(unsaved, cursor.fetchall(), strict=True):
-            row.pk = id_
+            row.__dict__["id"] = id_
 
 
 def insert(rows: Sequence[models.Model]) -> None:
-    """A foreign key may be set to a row that had no id at the time, if it has one by now."""
     if not rows:
         return
     assign_ids(rows)
-    meta = rows[0]._meta
-    fields = meta.concrete_fields
-    readers = [_reader(field) for field in fields]
-    columns = ", ".join(f'"{field.column}"' for field in fields)
+    meta, layout = rows[0]._meta, _layout(type(rows[0]))
+    columns = ", ".join(f'"{field.column}"' for field in meta.concrete_fields)
+    read = itemgetter(*layout.attributes)
     with (
         connection.wrap_database_errors,
         connection.cursor() as cursor,
         cursor.copy(f'COPY "{meta.db_table}" ({columns}) FROM STDIN') as copy,
     ):
         for row in rows:
-            copy.write_row([read(row) for read in readers])
-            row._state.adding, row._state.db = False, connection.alias
+            layout.point_at_saved_records(row)
+            values = list(read(row.__dict__))
+            for number in layout.json:
+                if values[number] is not None:
+                    values[number] = json.dumps(values[number])
+            copy.write_row(values)
+            row._state.adding, row._state.db = False, "default"
 
 
 def update(rows: Sequence[models.Model], *names: str) -> None:
     if not rows:
         return
-    meta = rows[0]._meta
+    meta, layout = rows[0]._meta, _layout(type(rows[0]))
     fields: list[Any] = [f for f in meta.concrete_fields if f.name in names or f.primary_key]
-    arrays = ", ".join(f"%s::{field.cast_db_type(connection)}[]" for field in fields)
-    columns = ", ".join(f'"{field.column}"' for field in fields)
+    for row in rows if layout.relations.keys() & names else ():
+        layout.point_at_saved_records(row)
+    columns = ", ".join(f'"{f.column}" {f.cast_db_type(connection)}' for f in fields)
     settings = ", ".join(f'"{f.column}" = new."{f.column}"' for f in fields if not f.primary_key)
+    keys = [(field.column, field.attname) for field in fields]
+    values = [{column: row.__dict__[name] for column, name in keys} for row in rows]
     with connection.cursor() as cursor:
         cursor.execute(
             f'UPDATE "{meta.db_table}" AS old SET {settings}'
-            f" FROM unnest({arrays}) AS new ({columns}) WHERE old.id = new.id",
-            [list(map(_reader(field), rows)) for field in fields],
+            f" FROM json_to_recordset(%s) AS new ({columns}) WHERE old.id = new.id",
+            [json.dumps(values, default=str)],  # as text, a decimal keeps every digit
         )
-
-
-def _reader(field: "models.Field[Any, Any]") -> Callable[[models.Model], Any]:
-    name = field.attname
-
-    def plain(row: models.Model) -> Any:
-        return row.__dict__[name]
-
-    def as_json(row: models.Model) -> str | None:
-        value = row.__dict__[name]
-        return None if value is None else json.dumps(value)
-
-    def foreign_key(row: models.Model) -> Any:
-        related = row._state.fields_cache.get(field.name)
-        if row.__dict__[name] is None and related is not None:
-            row.__dict__[name] = related.pk
-        return row.__dict__[name]
-
-    if isinstance(field, models.JSONField):
-        return as_json
-    return foreign_key if field.is_relation else plain

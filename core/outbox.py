@@ -44,7 +44,10 @@ _READERS = dict.fromkeys(LETTER_TOPICS, "letters.issue_letters") | {
 
 
 def publish(topic: Topic, subject_ids: Iterable[int], detail: str = "") -> None:
-    entries = [OutboxEntry(topic=topic, subject_id=id_, detail=detail) for id_ in subject_ids]
+    entries = [
+        bulk.make(OutboxEntry, topic=topic.value, subject_id=id_, detail=detail)
+        for id_ in subject_ids
+    ]
     bulk.insert(entries)
     if entries:
         wake(_READERS[topic])
@@ -52,6 +55,8 @@ def publish(topic: Topic, subject_ids: Iterable[int], detail: str = "") -> None:
 
 def publish_all(topic: Topic, subject_ids: QuerySet[Any, Any], detail: str = "") -> None:
     """For a query of ids, which may be a million long."""
+    if not subject_ids.exists():
+        return
     select, parameters = subject_ids.query.sql_with_params()
     with connection.cursor() as cursor:
         cursor.execute(

@@ -67,20 +67,41 @@ def audited(
 
 def reported(kind: str) -> tuple[pgtrigger.Trigger, pgtrigger.Trigger]:
     """Put each status that a distributor's record takes on that distributor's feed."""
-    is_theirs = "NEW.distributor_id IS NOT NULL"
+    theirs = (
+        "SELECT id, status, holding_id, distributor_id FROM {} WHERE distributor_id IS NOT NULL"
+    )
+    new, old = theirs.format("new_rows"), theirs.format("old_rows")
+
+    # Once a statement, and with no join: its plan is kept, for one row or for thousands.
+    def trigger(operation: Any, rows: str, **tables: str) -> pgtrigger.Trigger:
+        return pgtrigger.Trigger(
+            name=f"reported_on_{str(operation).lower()}",
+            when=pgtrigger.After,
+            level=pgtrigger.Statement,
+            operation=operation,
+            referencing=pgtrigger.Referencing(new="new_rows", **tables),  # type: ignore[no-untyped-call]
+            func=f"""
+                INSERT INTO core_event
+                    (distributor_id, share_class_id, kind, subject_id, status, at)
+                SELECT distributor_id,
+                       (SELECT share_class_id FROM orders_holding WHERE id = changed.holding_id),
+                       '{kind}', id, status, clock_timestamp()
+                FROM ({rows}) changed ORDER BY id;
+                RETURN NULL;
+            """,
+        )
+
     return (
-        reported_when(kind, is_theirs, "NEW.status", pgtrigger.Insert),
-        reported_when(kind, f"{is_theirs} AND OLD.status <> NEW.status", "NEW.status"),
+        trigger(pgtrigger.Insert, new),
+        trigger(pgtrigger.Update, f"{new} EXCEPT {old}", old="old_rows"),
     )
 
 
-def reported_when(
-    kind: str, condition: str, status: str, operation: Any = pgtrigger.Update
-) -> pgtrigger.Trigger:
+def reported_when(kind: str, condition: str, status: str) -> pgtrigger.Trigger:
     return pgtrigger.Trigger(
-        name=f"reported_on_{str(operation).lower()}",
+        name="reported_on_update",
         when=pgtrigger.After,
-        operation=operation,
+        operation=pgtrigger.Update,
         condition=pgtrigger.Condition(f"({condition})"),
         func=f"""
             INSERT INTO core_event (distributor_id, share_class_id, kind, subject_id, status, at)

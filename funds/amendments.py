@@ -10,7 +10,7 @@ from django.utils.translation import gettext_noop
 from core.wording import Change
 from funds.models import RulebookVersion, ShareClass
 from rulebook import amendments
-from rulebook.amendments import Effect
+from rulebook.amendments import Effect, check_extensions
 from rulebook.refusals import Code, Refusal
 
 EFFECTS = {
@@ -44,12 +44,23 @@ class Amendment:
         for effect, keys in self.effects.items():
             yield EFFECTS[effect], None, ", ".join(keys)
 
-    def check_notice(self) -> None:
+    def check_notice(self, today: date) -> None:
         """A company whose funds nobody holds has nobody to give notice to."""
         held = ShareClass.objects.filter(
             fund__company=self.version.company, units_outstanding__gt=0
         )
-        if self.version.effective_date < self.earliest_date and held.exists():
+        if not held.exists():
+            return
+        check_extensions(
+            self.previous.book, self.version.book, self.version.published_date or date.min
+        )
+        if self.version.effective_date < today and any(each.needs_notice for each in self.effects):
+            raise Refusal(
+                Code.TOO_LATE,
+                "Holders must be told before it takes effect, and {day} has passed",
+                day=self.version.effective_date,
+            )
+        if self.version.effective_date < self.earliest_date:
             raise Refusal(
                 Code.NOTICE_TOO_SHORT,
                 "Published on {published}, this version can take effect on {day} at the earliest",

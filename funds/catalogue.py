@@ -29,6 +29,11 @@ class Version:
 class Catalogue:
     """A snapshot. A service that changes data makes its own, after taking the company's gate."""
 
+    def __init__(self) -> None:
+        self._in_force: dict[tuple[int, date], Version] = {}
+        self._rules: dict[tuple[int, date], ClassRules] = {}
+        self._calendars: dict[tuple[object, ...], FundCalendar] = {}
+
     @cached_property
     def calendar(self) -> Calendar:
         return Calendar(frozenset(Closure.objects.values_list("date", flat=True)))
@@ -49,6 +54,15 @@ class Catalogue:
         return {share_class.key: share_class for share_class in self.classes.values()}
 
     @cached_property
+    def absorbed_by(self) -> dict[int, list[ShareClass]]:
+        """The classes that have merged, or are to merge, into each."""
+        absorbed: dict[int, list[ShareClass]] = {}
+        for each in self.classes.values():
+            if each.merges_into_id:
+                absorbed.setdefault(each.merges_into_id, []).append(each)
+        return absorbed
+
+    @cached_property
     def _versions(self) -> dict[int, list[Version]]:
         """By company, earliest first. Of two with one date, the later approved comes last."""
         versions = defaultdict(list)
@@ -64,9 +78,12 @@ class Catalogue:
 
     def version(self, company_id: int, day: date) -> Version:
         """The earliest version also governs the dates before it."""
-        versions = self._versions[company_id]
-        day = max(day, versions[0].effective_date)
-        return next(version for version in reversed(versions) if version.effective_date <= day)
+        if (found := self._in_force.get((company_id, day))) is None:
+            versions = self._versions[company_id]
+            start = max(day, versions[0].effective_date)
+            found = next(each for each in reversed(versions) if each.effective_date <= start)
+            self._in_force[company_id, day] = found
+        return found
 
     @cached_property
     def versions_by_id(self) -> dict[int, Version]:
@@ -102,6 +119,8 @@ class Catalogue:
         return Lineage(versions) if len(versions) > 1 else None
 
     def rules(self, share_class_id: int, day: date) -> ClassRules:
+        if known := self._rules.get((share_class_id, day)):
+            return known
         share_class = self.classes[share_class_id]
         rules = self.version(share_class.fund.company_id, day).book.classes.get(share_class.key)
         if rules is None:
@@ -112,11 +131,16 @@ class Catalogue:
                 day=day,
                 key=share_class.key,
             )
+        self._rules[share_class_id, day] = rules
         return rules
 
     def fund_calendar(self, fund: Fund, day: date) -> FundCalendar:
-        dealing = self.book_of(fund, day).dealing_of(fund.key)
-        return FundCalendar(dealing, self.calendar, frozenset(fund.extraordinary_days))
+        if (key := (fund.id, day, *fund.extraordinary_days)) not in self._calendars:
+            dealing = self.book_of(fund, day).dealing_of(fund.key)
+            self._calendars[key] = FundCalendar(
+                dealing, self.calendar, frozenset(fund.extraordinary_days)
+            )
+        return self._calendars[key]
 
     def is_valuation_day(self, fund: Fund, day: date) -> bool:
         return self.fund_calendar(fund, day).is_valuation_day(day)

@@ -104,7 +104,7 @@ def _when(rules: ClassRules) -> Iterator[Row]:
     dealing = rules.dealing
     yield _("Valued"), _valuation(dealing.valuation), dealing.valuation.article
     if placement := rules.fund.placement:
-        days = {"first": show(placement.first_day), "last": show(placement.last_day)}
+        days = {"first": show(placement.first_day), "last": show(placement.last_day_on_offer)}
         yield (
             _("Placement"),
             _("Units are sold only from %(first)s to %(last)s") % days,

@@ -72,7 +72,7 @@ def load_rulebook(
             index_change=index_change,
         )
         if amendment := amendment_of(version):
-            amendment.check_notice()
+            amendment.check_notice(rome_date(now))
     if by and not version.approved_at and not approvals.waiting(RULEBOOK, version.pk).exists():
         request_approval(version, by, now)
     return version, is_new
@@ -182,7 +182,7 @@ def _bring_into_force(approval: Approval, now: datetime) -> None:
             Code.WRONG_STATUS, "Another version has since been approved: ask for approval again"
         )
     if amendment := amendment_of(version):
-        amendment.check_notice()
+        amendment.check_notice(rome_date(now))
         outbox.publish(outbox.Topic.AMENDMENT_APPROVED, [version.pk])
     version.approved_at = now
     version.save(update_fields=["approved_at"])

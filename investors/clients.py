@@ -1,17 +1,20 @@
 """Accounts as the rules see them, loaded in sets."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from datetime import date
+from functools import lru_cache
 
 from django.db.models import Q, QuerySet
 
+from core import bulk
 from investors.models import Account, Distributor, Investor, JointHolder, person_key
 from rulebook.vocabulary import Category, Client, InvestorKind, Letters
 
 _EVERY_HOLDER = ("barred", "tax_status", "document_expiry_date", "name", "codice_fiscale")
-_FIRST_HOLDER = ("id", "kind", "category", "letters", "resident", "group_staff", *_EVERY_HOLDER)
+_STANDING = ("kind", "category", "letters", "resident", "group_staff")  # of the first holder
+_Traits = tuple[bool, str, date | None, bool]
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,50 +28,69 @@ class AccountProfile:
 
 def load_profiles(account_ids: Collection[int]) -> dict[int, AccountProfile]:
     """The first holder sets the category. Any holder can bar an account, or make it taxable."""
-    joint: dict[int, list[dict[str, Any]]] = defaultdict(list)
-    for account_id, *values in JointHolder.objects.filter(account__in=account_ids).values_list(
-        "account", *(f"investor__{name}" for name in _EVERY_HOLDER)
-    ):
-        joint[account_id].append(dict(zip(_EVERY_HOLDER, values, strict=True)))
-    accounts = Account.objects.filter(pk__in=account_ids).order_by()
-    rows = accounts.values_list(
-        "pk",
-        "letters",
-        "distributor",
-        "distributor__arrangement",
-        "is_frozen",
-        "iban",
-        "reinvest_percent",
-        *(f"holder__{name}" for name in _FIRST_HOLDER),
-    )
+    ids = bulk.among(account_ids)
     barred = set(Investor.objects.filter(barred=True).values_list("codice_fiscale", flat=True)) - {
         ""
     }
-    profiles = {}
-    for account_id, letters, distributor_id, arrangement, frozen, iban, reinvested, *values in rows:
-        first = dict(zip(_FIRST_HOLDER, values, strict=True))
-        holders = [first, *joint.get(account_id, ())]
-        expiries = [each["document_expiry_date"] for each in holders]
-        client = Client(
-            kind=InvestorKind(first["kind"]),
-            category=Category(first["category"]),
-            letters=Letters(letters or first["letters"]),
-            resident=first["resident"],
-            staff=first["group_staff"],
-            barred=any(each["barred"] or each["codice_fiscale"] in barred for each in holders),
-            joint=len(holders) > 1,
-            coded=not all(each["name"] for each in holders),
-            nominee=arrangement == Distributor.Arrangement.NOMINEE,
-            under_mandate=arrangement == Distributor.Arrangement.MANDATE,
-            frozen=frozen,
-            tax_exempt=all(each["tax_status"] == Investor.TaxStatus.EXEMPT for each in holders),
-            document_expiry_date=min(filter(None, expiries), default=None),
+
+    def traits(
+        is_barred: bool, tax_status: str, expiry: date | None, name: str, code: str
+    ) -> _Traits:
+        return is_barred or code in barred, tax_status, expiry, bool(name)
+
+    joint: dict[int, list[_Traits]] = defaultdict(list)
+    for account_id, *values in JointHolder.objects.filter(account__in=ids).values_list(
+        "account", *(f"investor__{name}" for name in _EVERY_HOLDER)
+    ):
+        joint[account_id].append(traits(*values))
+    rows = (
+        Account.objects.filter(pk__in=ids)
+        .order_by()
+        .values_list(
+            *("pk", "holder", "distributor", "iban", "reinvest_percent"),
+            *(f"holder__{name}" for name in (*_EVERY_HOLDER, *_STANDING)),
+            *("letters", "distributor__arrangement", "is_frozen"),
         )
-        person = person_key(first["id"], first["codice_fiscale"])
+    )
+    profiles = {}
+    for account_id, holder_id, distributor_id, iban, reinvested, *values in rows:
+        client = _client((traits(*values[:5]), *joint.get(account_id, ())), *values[5:])
+        person = person_key(holder_id, values[4])
         profiles[account_id] = AccountProfile(
-            first["id"], person, distributor_id, client, reinvested if iban else None
+            holder_id, person, distributor_id, client, reinvested if iban else None
         )
     return profiles
+
+
+@lru_cache(maxsize=1024)
+def _client(
+    holders: tuple[_Traits, ...],
+    kind: str,
+    category: str,
+    preferred_letters: str,
+    resident: bool,
+    staff: bool,
+    letters: str,
+    arrangement: str | None,
+    frozen: bool,
+) -> Client:
+    """Most accounts are alike in all this, and share one."""
+    barred, tax_statuses, expiries, named = zip(*holders, strict=True)
+    return Client(
+        kind=InvestorKind(kind),
+        category=Category(category),
+        letters=Letters(letters or preferred_letters),
+        resident=resident,
+        staff=staff,
+        barred=any(barred),
+        joint=len(holders) > 1,
+        coded=not all(named),
+        nominee=arrangement == Distributor.Arrangement.NOMINEE,
+        under_mandate=arrangement == Distributor.Arrangement.MANDATE,
+        frozen=frozen,
+        tax_exempt=set(tax_statuses) == {Investor.TaxStatus.EXEMPT},
+        document_expiry_date=min(filter(None, expiries), default=None),
+    )
 
 
 def records_of(people: Collection[str]) -> QuerySet[Investor]:
@@ -78,11 +100,11 @@ def records_of(people: Collection[str]) -> QuerySet[Investor]:
     return Investor.objects.filter(by_code | Q(pk__in=ids)).order_by("pk")
 
 
-def holders_of(account_ids: Iterable[int]) -> dict[int, frozenset[str]]:
+def holders_of(account_ids: Collection[int]) -> dict[int, frozenset[str]]:
     """By account, the people who hold it."""
     people = defaultdict(set)
-    first = Account.objects.filter(pk__in=account_ids).order_by()
-    joint = JointHolder.objects.filter(account__in=account_ids)
+    first = Account.objects.filter(pk__in=bulk.among(account_ids)).order_by()
+    joint = JointHolder.objects.filter(account__in=bulk.among(account_ids))
     for account_id, investor_id, code in (
         *first.values_list("pk", "holder", "holder__codice_fiscale"),
         *joint.values_list("account", "investor", "investor__codice_fiscale"),

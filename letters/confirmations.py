@@ -115,6 +115,12 @@ def confirmation(order: Order, plan: Plan | None, catalogue: Catalogue) -> Body:
         *(_movement(movement, order, catalogue) for movement in movements),
     ]
     body.notes = list(_notes(order, plan, movements))
+    threshold = catalogue.funds[order.fund_id].company.compensation_threshold
+    if threshold and order.kind == Order.Kind.SUBSCRIPTION:
+        body.notes.append(
+            f"Se un rimborso risultasse inferiore al dovuto per un errore nel valore della quota,"
+            f" le differenze sotto {euro(threshold)} non sono reintegrate."
+        )
     return body
 
 

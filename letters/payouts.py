@@ -67,7 +67,7 @@ def compensation_advice(order: Order, catalogue: Catalogue) -> Body:
         ("Valore della quota applicato", euro(harmed.nav)),
         (
             "Valore della quota corretto",
-            euro(share_class.navs.get(date=harmed.reference_date).value),
+            euro(harmed.share_class.navs.get(date=harmed.priced_date).value),
         ),
     ]
     if movement.units:

@@ -1,5 +1,6 @@
 """What the events that concern a whole account share."""
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext_noop
 
 from funds.models import Company
@@ -37,10 +38,10 @@ class AccountEvent(Event):
             each for each in intake.holdings_by_id.values() if each.account_id == self.account_id
         ]
 
-    def plans(self, intake: Intake) -> list[Plan]:
-        return list(live_plans().filter(holding__in=self.own_holdings(intake)).order_by("pk"))
+    def own(self, plans: QuerySet[Plan], intake: Intake) -> list[Plan]:
+        return list(plans.filter(holding__in=self.own_holdings(intake)).order_by("pk"))
 
     def end_plans(self, intake: Intake, work: Work) -> None:
-        for plan in self.plans(intake):
+        for plan in self.own(live_plans(), intake):
             stop_plan(intake, plan, PlanEvent.Action.REVOKED_BY_EVENT)
             work.show(gettext_noop("plan revoked"), plan)

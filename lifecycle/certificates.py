@@ -26,6 +26,7 @@ from rulebook.numbers import NO_UNITS, THOUSANDTH, ZERO, is_positive_figure, tot
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules
 from rulebook.schema.events import CertificateRequest
+from rulebook.vocabulary import Regime
 
 MOST_AT_A_TIME = 50
 
@@ -82,7 +83,13 @@ class Certification(Event):
         work.show(gettext_noop("in named certificates"), holding.certificated_units, before)
         work.show(gettext_noop("fee, left due on the holding"), fee)
         work.notify(
-            notices.certificates(intake.catalogue.classes[holding.share_class_id], old, new, fee),
+            notices.certificates(
+                intake.catalogue.classes[holding.share_class_id],
+                old,
+                new,
+                fee,
+                _settlement_dates(holding) if new else [],
+            ),
             Holding.objects.filter(pk=holding.pk),
         )
 
@@ -137,6 +144,16 @@ class Certification(Event):
                 field="issued",
                 free=free,
             )
+
+
+def _settlement_dates(holding: Holding) -> list[date]:
+    """Under back load. Certificated units are the newest, since sales take the oldest."""
+    days, left = set(), holding.certificated_units if holding.regime == Regime.BACK else NO_UNITS
+    for lot in holding.lots.filter(units_left__gt=0).reverse():
+        if left > 0:
+            days.add(lot.lot_date)
+        left -= lot.units_left
+    return sorted(days)
 
 
 def deliverable_from(certificate: Certificate, catalogue: Catalogue) -> date:

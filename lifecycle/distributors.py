@@ -15,7 +15,7 @@ from orders.charges import carry_charges
 from orders.intake import Intake
 from payments.models import Mandate
 from plans.models import Plan
-from plans.moving import move_plan
+from plans.moving import movable_plans, move_plan
 from plans.terms import type_of
 from rulebook import access
 from rulebook.refusals import Code, Refusal
@@ -47,7 +47,7 @@ class ChangeOfDistributor(AccountEvent):
             carry_charges(order.holding, {order.target: Decimal(1)}, work.today)
         source, target = self.subject(), Account.objects.get(pk=self.to)
         work.changes.append((gettext_noop("distributor"), source.distributor, target.distributor))
-        for plan in self.plans(intake):
+        for plan in self.own(movable_plans(), intake):
             self._move(plan, intake, work)
         mandates = Mandate.objects.filter(company=intake.company_id, revoked_date=None)
         if not mandates.filter(account=self.to).exists():
@@ -56,7 +56,7 @@ class ChangeOfDistributor(AccountEvent):
 
     def _move(self, plan: Plan, intake: Intake, work: Work) -> None:
         plan_type, new = type_of(plan, intake.catalogue), intake.profiles[self.to]
-        if new.client.nominee and not plan_type.through_nominee:
+        if plan.is_live and new.client.nominee and not plan_type.through_nominee:
             raise Refusal(
                 Code.SERVICE_NOT_OFFERED,
                 "This plan is not offered through a nominee",

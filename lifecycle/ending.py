@@ -29,7 +29,7 @@ from orders.services import ORDER_CONTROLS
 from payments.models import Payout
 from payments.payouts import raise_payouts
 from plans.models import PlanEvent
-from plans.moving import live_plans_in
+from plans.moving import live_plans, live_plans_in
 from plans.records import stop_plan
 from rulebook.calendar import ONE_DAY
 from rulebook.numbers import average, money, total
@@ -89,6 +89,15 @@ def _check_is_valued(fund: Fund, day: date, catalogue: Catalogue) -> None:
         )
 
 
+def _is_unused(share_class: ShareClass) -> bool:
+    touches = Q(holding__share_class=share_class) | Q(target_holding__share_class=share_class)
+    return not (
+        share_class.units_outstanding
+        or Order.objects.filter(touches, status__in=LIVE_STATUSES).exists()
+        or live_plans().filter(touches).exists()
+    )
+
+
 class Merger(FundEvent):
     kind, label = "merger", _("Merger")
     day: date
@@ -127,7 +136,7 @@ class Merger(FundEvent):
             )
         for old in (each for each in catalogue.classes.values() if each.fund_id == fund.pk):
             new = catalogue.classes.get(self.classes.get(old.pk, 0))
-            if (new and new.is_pir != old.is_pir) or (old.units_outstanding and not new):
+            if (new and new.is_pir != old.is_pir) or not (new or _is_unused(old)):
                 raise Refusal(
                     Code.INVALID_INPUT,
                     "Class {name} needs a class to take its units: PIR for PIR, ordinary for"
@@ -217,6 +226,14 @@ class CallingOff(FundEvent):
             raise Refusal(Code.TOO_LATE, "No merger or distribution is still ahead")
         funds = [fund]
         if wind_up.absorbing_fund:
+            moved = PlanEvent.objects.filter(
+                action=PlanEvent.Action.MERGED,
+                at__gte=fund.cases.filter(kind=Merger.kind).latest("pk").requested_at,
+            )
+            if moved.filter(plan__fund__company=fund.company_id).exists():
+                raise Refusal(
+                    Code.TOO_LATE, "A plan has already made an order in the absorbing fund"
+                )
             funds.append(wind_up.absorbing_fund)
             fund.classes.update(merges_into=None)
             fund.fate, fund.closed_from = "", None
@@ -265,3 +282,22 @@ class Deposit(FundEvent):
             notices.deposit(fund),
             Holding.objects.filter(pk__in=[each.holding_id for each in work.orders]),
         )
+
+
+@transaction.atomic
+def lapse_deposits(today: date) -> None:
+    """The time runs from the first day of each distribution's payments."""
+    catalogue = Catalogue()
+    for each in WindUp.objects.filter(absorbing_fund=None, has_orders=True):
+        rule = catalogue.book_of(catalogue.funds[each.fund_id], today).events.liquidation
+        if (
+            rule
+            and rule.lapses_after
+            and rule.lapses_after.end(catalogue.calendar.after(each.date)) < today
+        ):
+            lock(Scope.PAYMENTS)
+            Payout.objects.filter(
+                status=Payout.Status.DEPOSITED,
+                order__fund=each.fund_id,
+                order__reference_date=each.date,
+            ).update(status=Payout.Status.LAPSED)

@@ -79,7 +79,11 @@ def thaw() -> Body:
 
 
 def certificates(
-    share_class: ShareClass, old: Sequence[Certificate], new: Sequence[Certificate], fee: Decimal
+    share_class: ShareClass,
+    old: Sequence[Certificate],
+    new: Sequence[Certificate],
+    fee: Decimal,
+    settled: Sequence[date],
 ) -> Body:
     block = class_block(share_class, "Certificati nominativi")
     block.headings, block.text_columns = ["Certificato", "Operazione", "Quote"], 2
@@ -93,6 +97,10 @@ def certificates(
         if new
         else []
     )
+    if settled:
+        notes.append(
+            f"Date di regolamento delle quote certificate: {', '.join(map(italian, settled))}."
+        )
     if fee:
         notes.append(f"Il diritto fisso di {euro(fee)} sarà trattenuto sulla prossima operazione.")
     return Body(

@@ -81,12 +81,16 @@ class Rebooking(Event):
         wrong = self.subject()
         check_can_be_undone(wrong)
         work.show(gettext_noop("reason"), self.reason)
-        movements = list(wrong.movements.order_by("pk"))
-        work.orders += [_undoing(intake, each, is_first=each == movements[0]) for each in movements]
+        # What was bought goes first. If that has been sold meanwhile, nothing else may follow.
+        movements = list(wrong.movements.order_by("-pk"))
+        for each in movements:
+            work.orders.append(_undoing(intake, each, work.orders))
+            intake.save()
         pir.give_back([wrong.pk])
         paid = _stop_the_payout(wrong)
         if self.instead:
             work.orders.append(right := _replacement(intake, wrong, self.instead, movements, work))
+            right.set_details(replaces=wrong.pk, after=tuple(each.pk for each in work.orders[:-1]))
             is_same_payee = right.holding.account_id == wrong.holding.account_id
             if right.kind == Order.Kind.REDEMPTION and is_same_payee:
                 right.set_details(already_paid=paid)
@@ -108,7 +112,7 @@ class Rebooking(Event):
         work.show(gettext_noop("paid in error, to be recovered"), max(paid - set_off, ZERO) or None)
 
 
-def _undoing(intake: Intake, wrong: Movement, *, is_first: bool) -> Order:
+def _undoing(intake: Intake, wrong: Movement, earlier: Sequence[Order]) -> Order:
     holding = intake.holdings_by_id[wrong.holding_id]
     if wrong.is_purchase:
         intake.check_nothing_is_pending([holding], holding=holding, kind__in=TAKING_UNITS)
@@ -120,8 +124,9 @@ def _undoing(intake: Intake, wrong: Movement, *, is_first: bool) -> Order:
         raise Refusal(
             Code.REGIME_MISMATCH, "The holding has since been bought under the other regime"
         )
-    reverses = wrong.order if is_first else None
+    reverses = None if earlier else wrong.order
     order = unasked_order(intake, Order.Kind.UNDOING, holding.pk, undoes=wrong, reverses=reverses)
+    order.set_details(after=tuple(each.pk for each in earlier))
     check_funds_deal(order, intake.catalogue)
     return order
 

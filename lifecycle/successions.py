@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 
 from django.db.models import Q, QuerySet
@@ -39,11 +39,13 @@ def freezes_of(person: str) -> QuerySet[Freeze]:
     return Freeze.objects.filter(deceased__in=records_of([person]), is_lifted=False)
 
 
-def _intakes(accounts: Sequence[Account], now: datetime) -> list[Intake]:
+def _intakes(accounts: Sequence[Account], work: Work) -> list[Intake]:
     """One for each company, since a death concerns them all."""
+    if work.by.company_key:
+        raise Refusal(Code.NOT_ELIGIBLE, "Only staff who work for every company can do this")
     company_ids = sorted(Company.objects.values_list("pk", flat=True))
     lock(Scope.COMPANY_GATE, company_ids, shared=True)
-    return [Intake(id_, [account.pk for account in accounts], now) for id_ in company_ids]
+    return [Intake(id_, [account.pk for account in accounts], work.now) for id_ in company_ids]
 
 
 class PersonalEvent(Event):
@@ -64,7 +66,7 @@ class Death(PersonalEvent):
         records = records_of([investor.person])
         joint = JointHolder.objects.filter(investor__in=records).values("account")
         theirs = Account.objects.filter(Q(holder__in=records) | Q(pk__in=joint)).order_by("pk")
-        intakes = _intakes(list(theirs), work.now)
+        intakes = _intakes(list(theirs), work)
         if (
             investor.kind != InvestorKind.PERSON
             or freezes_of(investor.person).exists()
@@ -103,7 +105,7 @@ class MistakenDeath(PersonalEvent):
 
     def carry_out(self, work: Work) -> None:
         freezes = freezes_of(self.subject().person).select_related("account")
-        intakes = _intakes([each.account for each in freezes], work.now)
+        intakes = _intakes([each.account for each in freezes], work)
         if not (lifted := list(freezes.all())):
             raise Refusal(Code.WRONG_STATUS, "No succession is open for this person")
         freezes.update(is_lifted=True)

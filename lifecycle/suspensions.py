@@ -10,6 +10,8 @@ from funds.models import Fund
 from lifecycle import notices
 from lifecycle.cases import Work, offered
 from lifecycle.fund_events import FundEvent, check_is_ahead, live_orders, tell_the_holders
+from orders import outcomes
+from orders.checks import check_funds_deal
 from orders.models import Order
 from orders.scheduling import set_days
 from rulebook.calendar import ONE_DAY, rome_date
@@ -87,3 +89,9 @@ def _set_period(fund: Fund, first: date | None, last: date | None, work: Work) -
             work.orders.append(order)
     bulk.update(work.orders, "reference_date", "day_reason", "switch_in_date", "particulars")
     work.show(gettext_noop("orders moved"), len(work.orders))
+    for order in work.orders:
+        try:
+            check_funds_deal(order, intake.catalogue)
+        except Refusal as refusal:
+            outcomes.end(order, Order.Status.REJECTED, refusal)
+            work.show(order.reference, order.get_status_display())

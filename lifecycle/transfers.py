@@ -11,7 +11,7 @@ from funds.navs import check_value
 from investors.clients import holders_of
 from lifecycle.cases import Event, Work, intake_for
 from orders.charges import carry_charges
-from orders.checks import certificated
+from orders.checks import certificated, check_merged_certificates_are_back
 from orders.intake import Intake
 from orders.models import Holding, Movement, Order
 from orders.unasked import unasked_order
@@ -42,13 +42,16 @@ def transfer(
         raise Refusal(Code.INVALID_INPUT, "The units must go to another account", field="to")
     access.check_not_frozen(recipient.client)
     access.check_client(rules.book, recipient.client)
+    check_merged_certificates_are_back(intake, holding)
     if holding.certificated_units and (units is None or units > holding.free_units):
         raise certificated(holding, rules)
     if rules.is_pir and details["transfer"] != "distributor":
         rules = _ordinary_class(rules)
     target = intake.holding(account_id, catalogue.classes_by_key[rules.key].pk)
     regime = Regime(holding.regime) if rules.offers(Regime(holding.regime)) else Regime.FRONT
-    access.check_regime(rules, regime, intake.open_regime(target), "to")
+    # Heirs must get everything, so their lots join a holding under either regime.
+    if details["transfer"] not in ("succession", "survivor"):
+        access.check_regime(rules, regime, intake.open_regime(target), "to")
     order = unasked_order(
         intake, Order.Kind.TRANSFER, holding.pk, target_holding=target, units=units
     )
@@ -202,11 +205,14 @@ class Acceptance(ChangeOfHolder):
 
 
 def _units_of(plan: Plan) -> Decimal:
-    """What is left of its payments, and of the units that came here with it."""
-    came_with_it = Q(movement__kind__in=[Movement.Kind.TRANSFER_IN, Movement.Kind.MERGER_IN])
+    """What is left of its payments, and of the units that it was carried over with."""
+    theirs = Q(order__plan_entry__plan=plan)
     if plan.carried_amount or plan.carried_instalments:
-        came_with_it |= Q(movement__kind=Movement.Kind.OPENING)
-    lots = plan.holding.lots.filter(Q(movement__order__plan_entry__plan=plan) | came_with_it)
+        theirs |= Q(
+            kind=Movement.Kind.OPENING, holding__account__holder=plan.holding.account.holder_id
+        )
+    purchases = list(Movement.objects.filter(theirs).values_list("pk", flat=True))
+    lots = plan.holding.lots.filter(Q(movement__in=purchases) | Q(first_purchase_id__in=purchases))
     if not (units := total(lots.values_list("units_left", flat=True))):
         raise Refusal(Code.NO_UNITS, "None of the plan's units is left")
     return units

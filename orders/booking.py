@@ -52,7 +52,7 @@ class Booking:
         self._continued: list[tuple[Lot, int, Decimal]] = []
         self._holdings: dict[tuple[int, int], Holding] = {}
         self._lots: dict[int, dict[int, Lot]] = defaultdict(dict)
-        for lot in Lot.objects.filter(holding__in=selling, units_left__gt=0):
+        for lot in bulk.load(Lot.objects.filter(holding__in=bulk.among(selling), units_left__gt=0)):
             self._lots[lot.holding_id][lot.pk] = lot
 
     def lots(self, holding: Holding) -> list[Lot]:
@@ -70,7 +70,8 @@ class Booking:
         movement.entry_fee, movement.entry_rate = payment.entry_fee, payment.entry_rate
         leg.holding.set_pools(add_to_pools(leg.holding.pools, lots, leg.is_pir))
         for lot in lots:
-            new = Lot(
+            new = bulk.make(
+                Lot,
                 holding=leg.holding,
                 movement=movement,
                 lot_date=lot.lot_date,
@@ -79,6 +80,7 @@ class Booking:
                 units_left=lot.units,
                 tax_basis=lot.tax_basis,
                 purchase_fees=lot.purchase_fees,
+                first_purchase_id=lot.purchase_id,
                 terms_date=lot.terms_date,
                 is_exit_free=lot.is_exit_free,
             )
@@ -97,7 +99,7 @@ class Booking:
     @cached_property
     def spared_taxes(self) -> dict[int, list[SparedTax]]:
         """By lot, for the holdings that are selling."""
-        return _by_lot(SparedTax.objects.filter(lot__holding__in=self._selling))
+        return _by_lot(SparedTax.objects.filter(lot__holding__in=bulk.among(self._selling)))
 
     def sell(self, leg: Leg, sale: Sale, workings: dict[str, str] | None = None) -> None:
         movement = self._move(leg, sale.units, sale)
@@ -109,7 +111,8 @@ class Booking:
             lot = self._lots[leg.holding.pk][part.lot.id]
             lot.units_left -= part.units
             self.reliefs.append(
-                LotRelief(
+                bulk.make(
+                    LotRelief,
                     movement=movement,
                     lot=lot,
                     units=part.units,
@@ -130,7 +133,8 @@ class Booking:
             lot = lots.setdefault(each.lot_id, each.lot)
             lot.units_left += each.units
             self.reliefs.append(
-                LotRelief(
+                bulk.make(
+                    LotRelief,
                     movement=movement,
                     lot=lot,
                     units=each.units,
@@ -141,7 +145,8 @@ class Booking:
 
     def _move(self, leg: Leg, units: Decimal, figures: Payment | Sale | Payout) -> Movement:
         holding = leg.holding
-        movement = Movement(
+        movement = bulk.make(
+            Movement,
             order=leg.order,
             kind=leg.kind.value,
             holding=holding,

@@ -46,9 +46,8 @@ def check_parties(intake: Intake, order: Order) -> None:
         _check_route(intake, order, rules)
     set_days(order, intake.catalogue, client)
     check_funds_deal(order, intake.catalogue)
-    holding = order.holding
-    if holding.certificated_units and not (is_purchase or order.due_date or holding.free_units):
-        raise certificated(holding, rules)
+    if not is_purchase:
+        _check_some_units_are_free(intake, order, rules)
     if is_purchase:
         if not order.due_date:
             access.check_identity_document(rules.book, client, rome_date(order.received_at))
@@ -57,7 +56,7 @@ def check_parties(intake: Intake, order: Order) -> None:
         _check_buyer(intake, order, _target_rules(intake, order), "target_class")
     if not order.due_date:
         terms = access.check_channel(rules.book, client, Channel(order.channel))
-        if order.kind != Order.Kind.SWITCH:
+        if order.kind != Order.Kind.SWITCH and not order.details.means_is_the_plans:
             means = PaymentMeans(order.payment_means)
             access.check_payment_means(terms, means, payout=not is_purchase)
 
@@ -81,12 +80,38 @@ def check_funds_deal(order: Order, catalogue: Catalogue) -> None:
     for fund_id, day in legs:
         if fund_id and (fund := catalogue.funds[fund_id]).is_closed_on(day):
             raise fund_is_closed(fund)
+    for holding in filter(None, [order.holding, order.target_holding]):
+        share_class = catalogue.classes[holding.share_class_id]
+        if share_class.fund.fate == Fund.Fate.MERGER and not share_class.merges_into_id:
+            raise Refusal(
+                Code.FUND_CLOSED,
+                "Class {name} is left out of its fund's merger",
+                name=share_class.name,
+            )
 
 
 def fund_is_closed(fund: Fund) -> Refusal:
     return Refusal(
         Code.FUND_CLOSED, "{name} does not deal from {day}", name=fund.name, day=fund.closed_from
     )
+
+
+def _check_some_units_are_free(intake: Intake, order: Order, rules: ClassRules) -> None:
+    holding = order.holding
+    check_merged_certificates_are_back(intake, holding)
+    if holding.certificated_units and not (order.due_date or holding.free_units):
+        raise certificated(holding, rules)
+
+
+def check_merged_certificates_are_back(intake: Intake, holding: Holding) -> None:
+    for old in intake.catalogue.absorbed_by.get(holding.share_class_id, ()):
+        before = intake.holding(holding.account_id, old.pk)
+        if before.certificated_units > before.units:
+            raise Refusal(
+                Code.CERTIFICATED,
+                "The certificates of {name} must first be returned",
+                name=str(old),
+            )
 
 
 def _needs_more_than_the_free_units(intake: Intake, order: Order) -> bool:
@@ -173,6 +198,8 @@ def _check_buyer(intake: Intake, order: Order, rules: ClassRules, field: str) ->
         field=field,
     )
     access.check_placement(rules, order.purchase_date, field)
+    if order.origin == Order.Origin.PLAN_PAYMENT and order.details.keeps_its_regime:
+        return
     open_under = intake.open_regime(order.target if is_switch else order.holding)
     access.check_regime(rules, Regime(order.regime), open_under, field if is_switch else "regime")
 
@@ -198,6 +225,7 @@ def _check_subscription(intake: Intake, order: Order, rules: ClassRules) -> Deci
     if order.overflow_amount and rules.overflow_key:
         ordinary = intake.catalogue.classes_by_key[rules.overflow_key]
         order.target_holding = intake.holding(order.holding.account_id, ordinary.pk)
+        check_funds_deal(order, intake.catalogue)
     return order.own_amount
 
 

@@ -120,7 +120,8 @@ def _check_nothing_was_booked_since(order: Order) -> None:
         coupons = holding.share_class.coupons.filter(
             status="entitled", ex_date__gt=order.reference_date
         )
-        if later.exists() or coupons.exists():
+        wind_ups = holding.share_class.fund.wind_ups.filter(has_orders=True, date__gt=day)
+        if later.exists() or coupons.exists() or wind_ups.exists():
             raise Refusal(
                 Code.TOO_LATE,
                 "The holding has moved since, so the order can no longer be booked on {day}",

@@ -39,6 +39,7 @@ class Instruction:
     due_date: date | None = None
     wants_letter: bool = True
     terms_since: date | None = None
+    may_keep_its_regime: bool = False
 
 
 _AS_GIVEN = (

@@ -10,7 +10,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from core import bulk
 from core.locks import Scope, lock
@@ -37,22 +37,36 @@ def company_of_class(share_class_id: int) -> int:
     return ShareClass.objects.values_list("fund__company", flat=True).get(pk=share_class_id)
 
 
-def lock_holdings(**filters: object) -> list[Holding]:
+def locking(**filters: object) -> QuerySet[Holding]:
     """In one statement and in one order, as everything that locks holdings must."""
     holdings = Holding.objects.filter(**filters).order_by("pk")
-    return list(holdings.select_for_update(no_key=True, of=["self"]))
+    return holdings.select_for_update(no_key=True, of=["self"])
+
+
+def lock_holdings(**filters: object) -> list[Holding]:
+    return bulk.load(locking(**filters))
 
 
 class Intake:
     def __init__(
-        self, company_id: int, account_ids: Collection[int], now: datetime, by: User | None = None
+        self,
+        company_id: int,
+        account_ids: Collection[int],
+        now: datetime,
+        by: User | None = None,
+        *,
+        holdings_suffice: bool = False,
     ) -> None:
+        """`holdings_suffice` for work that neither opens a holding nor takes PIR room."""
         self.company_id, self.now, self.by = company_id, now, by
         self.is_manual = by is not None
         lock(Scope.COMPANY_GATE, [company_id], shared=True)
         self.profiles = load_profiles(account_ids)
-        pir.lock_people({profile.person for profile in self.profiles.values()})
-        locked = lock_holdings(account__in=account_ids, share_class__fund__company=company_id)
+        if not holdings_suffice:
+            pir.lock_people({profile.person for profile in self.profiles.values()})
+        locked = lock_holdings(
+            account__in=bulk.among(account_ids), share_class__fund__company=company_id
+        )
         self.catalogue = Catalogue()
         self.holdings_by_id = {holding.pk: holding for holding in locked}
         self._holdings = {holding.key: holding for holding in locked}
@@ -149,8 +163,10 @@ class Intake:
         """The purchases and switches on their way into each holding."""
         live = Order.objects.filter(status__in=LIVE_STATUSES).exclude(pk__in=self._under_review)
         inbound: dict[HoldingKey, list[Order]] = defaultdict(list)
-        ids = list(self.holdings_by_id)
-        for order in live.filter(Q(holding__in=ids) | Q(target_holding__in=ids)).order_by():
+        ids = bulk.among(self.holdings_by_id)
+        own = live.filter(holding__in=ids).order_by()
+        from_others = live.filter(target_holding__in=ids, kind=Order.Kind.TRANSFER).order_by()
+        for order in dict.fromkeys([*bulk.load(own), *bulk.load(from_others)]):
             # A transfer has only one of its sides here.
             if order.holding_id in self.holdings_by_id:
                 order.holding = self.holdings_by_id[order.holding_id]
@@ -162,7 +178,7 @@ class Intake:
 
     @cached_property
     def _switch_locks(self) -> dict[int, str]:
-        locks = SwitchLock.objects.filter(holding__in=list(self.holdings_by_id))
+        locks = SwitchLock.objects.filter(holding__in=bulk.among(self.holdings_by_id))
         return dict(locks.values_list("holding", "article"))
 
     @cached_property
@@ -180,7 +196,8 @@ class Intake:
         classes, account_id = self.catalogue.classes, instruction.account_id
         holding = self.holding(account_id, instruction.share_class_id)
         is_purchase = instruction.kind == Order.Kind.SUBSCRIPTION
-        order = Order(
+        order = bulk.make(
+            Order,
             kind=instruction.kind.value,
             origin=instruction.origin.value,
             holding=holding,
@@ -209,6 +226,11 @@ class Intake:
             check_may_deal_directly(book, self.client(order))
         if instruction.terms_since:
             order.set_details(terms_since=instruction.terms_since)
+        if instruction.may_keep_its_regime and self.open_regime(holding) not in (
+            None,
+            instruction.regime,
+        ):
+            order.set_details(keeps_its_regime=True)
         if is_purchase:
             order.signed_off_premises_date = instruction.signed_off_premises_date
             order.value_date = instruction.value_date

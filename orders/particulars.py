@@ -12,12 +12,16 @@ TransferReason = Literal["gift", "sale", "succession", "survivor", "beneficiary"
 
 class Particulars(Section):
     terms_since: date | None = None  # a plan's payment, once the rulebook has been amended
+    keeps_its_regime: bool = False  # its plan came, in a merger, to a holding under the other
+    means_is_the_plans: bool = False  # the plan allows it, whatever the channel does
 
     # A sale that is put off
     deferred_from: date | None = None
     counted_at: datetime | None = None  # when a suspension has it count as received
 
     # An order that is booked again, at the NAVs of the days that it should have had
+    replaces: int | None = None
+    after: tuple[int, ...] = ()  # the orders that must have been executed first
     as_of: date | None = None
     switch_in_as_of: date | None = None
     already_paid: Decimal = ZERO

@@ -1,6 +1,6 @@
 """Undoing a subscription: its payment bounced, or it should never have been booked."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
@@ -13,6 +13,7 @@ from orders.intake import Intake
 from orders.models import Lot, Order
 from orders.scheduling import is_priced, set_days
 from orders.services import ORDER_CONTROLS
+from orders.successors import Successors
 from rulebook.numbers import total
 from rulebook.refusals import Code, Refusal
 
@@ -22,15 +23,27 @@ def reverse_unpaid(
     order: Order, received_at: datetime, now: datetime, external_reference: str = ""
 ) -> Order:
     """Act on a bank's notice that a payment bounced. The units are sold for the company."""
-    intake, order = Intake.for_order(order, now)
+    order = Order.objects.get(pk=order.pk)
     check_reversible(order)
+    company_id = order.fund.company_id
+    successors = Successors(company_id, now)
+    bought = [each for each in (order.own_amount and order.holding, order.target_holding) if each]
+    places = [successors.of(each, order.reference_date) for each in bought]
+    intake = Intake(
+        company_id, {order.holding.account_id, *(each.account_id for each in places)}, now
+    )
+    check_reversible(order)  # again, now that it is locked
+    holding, *others = (intake.holding(each.account_id, each.share_class_id) for each in places)
     reversal = Order(
         kind=Order.Kind.REVERSAL,
-        holding=order.holding if order.own_amount else order.target,
-        target_holding=order.target_holding if order.own_amount else None,
-        fund_id=order.fund_id,
+        holding=holding,
+        target_holding=others[0] if others else None,
+        fund_id=intake.catalogue.classes[holding.share_class_id].fund_id,
         reverses=order,
-        distributor_id=order.distributor_id,
+        distributor_id=intake.profiles[holding.account_id].distributor_id,
+        not_before_date=moved
+        if (moved := max(each.not_before for each in places)) > date.min
+        else None,
         regime=order.regime,
         payment_means=order.payment_means,
         received_at=received_at,

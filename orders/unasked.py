@@ -1,13 +1,23 @@
+from datetime import date
+
 from orders import controls
 from orders.intake import Intake
 from orders.models import Holding, Order
 from orders.scheduling import set_days
+from orders.successors import Place
 
 
 def unasked_order(intake: Intake, kind: Order.Kind, holding_id: int, **terms: object) -> Order:
+    return unasked_order_at(intake, kind, Place(*intake.holdings_by_id[holding_id].key), **terms)
+
+
+def unasked_order_at(intake: Intake, kind: Order.Kind, place: Place, **terms: object) -> Order:
     """An order for the first open day, so that its holding still takes its movements in turn."""
-    order = draft_unasked(intake, kind, intake.holdings_by_id[holding_id], **terms)
+    order = draft_unasked(
+        intake, kind, intake.holding(place.account_id, place.share_class_id), **terms
+    )
     controls.move_to_first_open_day(intake, order)
+    order.not_before_date = max(order.not_before_date or date.min, place.not_before)
     set_days(order, intake.catalogue, intake.client(order))
     intake.accept(order)
     return order

@@ -80,7 +80,7 @@ def _paid_in(movement: Movement) -> Decimal:
     ):
         return movement.gross
     if bounced := movement.order.reverses:
-        is_own_class = bounced.holding_id == movement.holding_id
+        is_own_class = bounced.target_holding_id != movement.holding_id
         return -(bounced.own_amount if is_own_class else bounced.overflow_amount)
     paid_out = (Movement.Kind.REDEMPTION, Movement.Kind.COUPON, Movement.Kind.COMPENSATION)
     return -movement.net if movement.kind in paid_out else ZERO

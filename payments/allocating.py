@@ -234,6 +234,33 @@ def take_back(item: Item, reason_code: str, now: datetime) -> None:
         record_unpaid(item.order, now)
         _refunds_of(item).filter(status__in=UNSENT).update(status=Payout.Status.CANCELLED)
     Payout.objects.filter(pk=item.payout_id or 0).update(status=Payout.Status.REJECTED)
+    if item.payout:
+        _undo_the_set_off(item.payout, now)
+
+
+def _undo_the_set_off(payout: Payout, now: datetime) -> None:
+    """A payout made in error has come back, so the right order's is owed in full after all."""
+    undoing = payout.order and payout.order.reversals.last()
+    if not undoing:
+        return
+    Payout.objects.filter(pk=payout.pk).update(status=Payout.Status.CANCELLED)
+    replacements = Order.objects.filter(
+        holding__account=undoing.holding.account_id, particulars__replaces=payout.order_id
+    )
+    for stored in replacements.filter(particulars__has_key="already_paid"):
+        _intake, right = Intake.for_order(stored, now)
+        if right.is_live:
+            right.set_details(already_paid=right.details.already_paid - payout.amount)
+            right.save(update_fields=["particulars"])
+        elif owed := min(payout.amount, total(each.net for each in right.movements.all())):
+            Payout.objects.create(
+                company_id=payout.company_id,
+                kind=payout.kind,
+                order=undoing,
+                amount=owed,
+                deadline=rome_date(now),
+                status=Payout.Status.REJECTED,
+            )
 
 
 def _refunds_of(debit: Item) -> QuerySet[Payout]:

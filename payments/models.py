@@ -153,6 +153,7 @@ class Payout(models.Model):
         REJECTED = "rejected", _("Rejected")
         CANCELLED = "cancelled", _("Cancelled")  # its debit came back, or its sale was an error
         DEPOSITED = "deposited", _("Unclaimed, at the depositary")
+        LAPSED = "lapsed", _("Lapsed to the company")
 
     company = _company()
     kind = models.CharField(_("kind"), max_length=15, choices=Kind)
@@ -168,6 +169,7 @@ class Payout(models.Model):
     # A refund goes back to where the money came from.
     refund_name = models.CharField(_("payee"), max_length=140, blank=True)
     refund_iban = models.CharField(_("payee's IBAN"), max_length=34, blank=True)
+    is_presented = models.BooleanField(_("its certificates' coupons are presented"), default=False)
     cheque_number = models.CharField(_("cheque number"), max_length=20, blank=True)
 
     class Meta:

@@ -27,6 +27,7 @@ from plans.payees import PAYEE
 from rulebook.calendar import rome_date
 from rulebook.numbers import ZERO
 from rulebook.refusals import Code, Refusal
+from rulebook.schema.book import Rulebook
 from rulebook.vocabulary import PaymentMeans
 
 ORDERS_AT_A_TIME = 5000
@@ -150,7 +151,8 @@ def _holds_of(payouts: dict[int, Payout], today: date) -> Iterator[tuple[int, Re
     )
     latest = _latest_uncleared(list(payouts))
     for order in orders:
-        rule = catalogue.version(payouts[order.pk].company_id, today).book.payments
+        book = catalogue.version(payouts[order.pk].company_id, today).book
+        rule = book.payments
         account_id, entry = order.holding.account_id, getattr(order, "plan_entry", None)
         expiry, bought = profiles[account_id].client.document_expiry_date, latest.get(order.pk)
         changes = {
@@ -160,8 +162,8 @@ def _holds_of(payouts: dict[int, Payout], today: date) -> Iterator[tuple[int, Re
         }
         if waiting & changes:
             yield order.pk, Refusal(Code.NOT_APPROVED, "A change of IBAN is waiting for approval")
-        elif not order.is_the_investors and order.holding.certificated_units > order.holding.units:
-            yield order.pk, Refusal(Code.CERTIFICATED, "Its certificates must first be returned")
+        elif why := waits_for_certificates(payouts[order.pk], book):
+            yield order.pk, why
         elif (
             rule.valid_document
             and order.kind == Order.Kind.REDEMPTION
@@ -191,15 +193,35 @@ def _holds_of(payouts: dict[int, Payout], today: date) -> Iterator[tuple[int, Re
                     day=until,
                 ),
             )
-    for order_id in Order.objects.filter(pk__in=list(payouts), reversals__isnull=False).values_list(
-        "pk", flat=True
-    ):
-        yield order_id, Refusal(Code.WRONG_STATUS, "Its order was reversed as an error")
     unclaimed = UnclaimedCoupon.objects.filter(order__in=list(payouts)).exclude(
         status=UnclaimedCoupon.Status.CLAIMED
     )
     for order_id in unclaimed.values_list("order", flat=True):
         yield order_id, Refusal(Code.WRONG_STATUS, "The coupon is unclaimed, or has lapsed")
+
+
+def waits_for_certificates(payout: Payout, book: Rulebook) -> Refusal | None:
+    order, rule = payout.order, book.events.certificates
+    if not (order and rule and order.holding.certificated_units) or order.is_the_investors:
+        return None
+    if order.holding.certificated_units > order.holding.units:
+        return Refusal(
+            Code.CERTIFICATED, "Its certificates must first be returned", article=rule.article
+        )
+    if order.coupon_id and rule.coupons_are_presented and not payout.is_presented:
+        return Refusal(
+            Code.CERTIFICATED,
+            "The certificates' coupons must first be presented",
+            article=rule.article,
+        )
+    return None
+
+
+@transaction.atomic
+def record_presentation(payout: Payout) -> None:
+    payout = locked(payout, Payout.Status.DUE)
+    payout.is_presented = True
+    payout.save(update_fields=["is_presented"])
 
 
 def uncleared(purchases: QuerySet[Order]) -> QuerySet[Order]:

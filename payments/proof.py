@@ -95,7 +95,12 @@ def proofs(funds: QuerySet[Fund], day: date | None = None) -> dict[tuple[int, da
     )
     sold = Movement.objects.filter(kind__in=_LEAVING, order__status=Order.Status.EXECUTED)
     add(sold, "order__target_fund", "order__switch_in_date", from_funds=Sum("net"))
-    add(Payout.objects.all(), "order__fund", "order__reference_date", payouts=Sum("amount"))
+    add(
+        Payout.objects.exclude(order__kind=Order.Kind.UNDOING),
+        "order__fund",
+        "order__reference_date",
+        payouts=Sum("amount"),
+    )
     coming = executed.filter(pk__in=not_yet_raised().values("subject_id"), fund__in=funds)
     places = {
         pk: (fund_id, dealt)

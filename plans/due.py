@@ -10,14 +10,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cached_property
+from random import Random
 
 from django.db import transaction
-from django.db.models import Min, Q
+from django.db.models import Min, Q, QuerySet
 
 from core import bulk
 from funds.catalogue import Catalogue
-from funds.models import Fund
+from funds.models import Fund, ShareClass
 from orders import outcomes
 from orders.checks import check_and_accept
 from orders.intake import Intake
@@ -33,6 +33,8 @@ from rulebook.days import counted_from
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.plans import ProgrammedPlanType
 from rulebook.vocabulary import PaymentMeans
+
+PLANS_AT_A_TIME = 2500
 
 
 def run_due_plans(now: datetime) -> None:
@@ -56,16 +58,45 @@ def next_run_date(fund: Fund) -> date | None:
     return first
 
 
-@transaction.atomic
-def create_due_orders(company_id: int, through: date, now: datetime) -> None:
-    """For the whole company at once, so that PIR room goes to its plans in one fixed order."""
+def create_due_orders(company_id: int, through: date, now: datetime, *, turn: int = 0) -> None:
+    """All of a person's plans run together, so that PIR room goes to them in one fixed order.
+
+    Callers with different `turn`s take the batches in different orders, and so share the work.
+    """
     fund_ids = list(Fund.objects.filter(company=company_id).values_list("pk", flat=True))
     due = Plan.objects.filter(fund__in=fund_ids, next_run_date__lte=through).order_by()
-    account_ids = set(due.values_list("holding__account", flat=True))
-    if account_ids:
-        intake = Intake(company_id, account_ids, now)
-        # Read again under the locks: another run may have got there first.
-        run_plans(intake, [p for p in due if p.holding_id in intake.holdings_by_id], through)
+    batches = _batches(due)
+    Random(turn).shuffle(batches)
+    for plan_ids in batches:
+        _run_batch(company_id, due.filter(pk__in=bulk.among(plan_ids)), through, now)
+
+
+def _batches(due: QuerySet[Plan]) -> list[list[int]]:
+    by_person: dict[object, list[int]] = defaultdict(list)
+    holder = "holding__account__holder"
+    for id_, holder_id, code in due.values_list("pk", holder, f"{holder}__codice_fiscale").order_by(
+        "pk"
+    ):
+        by_person[code or holder_id].append(id_)
+    batches: list[list[int]] = []
+    for plan_ids in by_person.values():
+        if not batches or len(batches[-1]) >= PLANS_AT_A_TIME:
+            batches.append([])
+        batches[-1] += plan_ids
+    return batches
+
+
+@transaction.atomic
+def _run_batch(company_id: int, due: QuerySet[Plan], through: date, now: datetime) -> None:
+    rows = list(due.values_list("holding__account", "holding__share_class", "target_holding"))
+    if not rows:
+        return
+    special = ShareClass.objects.filter(Q(is_pir=True) | Q(merges_into__isnull=False))
+    special_ids = set(special.values_list("pk", flat=True))
+    is_plain = not any(target or class_id in special_ids for _account, class_id, target in rows)
+    intake = Intake(company_id, {row[0] for row in rows}, now, holdings_suffice=is_plain)
+    # Read again under the locks: another run may have got there first.
+    run_plans(intake, [p for p in bulk.load(due) if p.holding_id in intake.holdings_by_id], through)
 
 
 def run_plans(intake: Intake, plans: Sequence[Plan], through: date) -> None:
@@ -92,14 +123,6 @@ class Run:
         programmed = [plan for plan in plans if plan.is_programmed]
         for skip in PlanEntry.objects.filter(plan__in=programmed, kind=PlanEntry.Kind.SKIPPED):
             self.skips[skip.plan_id][skip.due_date] = skip
-
-    @cached_property
-    def _merger_days(self) -> dict[int | None, list[date | None]]:
-        """By absorbing class."""
-        days = defaultdict(list)
-        for each in self.intake.catalogue.classes.values():
-            days[each.merges_into_id].append(each.fund.closed_from)
-        return days
 
     def pass_next_date(self, plan: Plan) -> PlanEntry:
         due = plan.next_due_date
@@ -129,7 +152,8 @@ class Run:
             )
         )
         order.entered_by = None
-        if plan.is_programmed and day in self._merger_days[order.holding.share_class_id]:
+        absorbed = catalogue.absorbed_by.get(order.holding.share_class_id, ())
+        if plan.is_programmed and any(each.fund.closed_from == day for each in absorbed):
             order.not_before_date = day + ONE_DAY  # the merged units arrive last of all
         set_days(order, catalogue, intake.client(order))
         try:
@@ -142,7 +166,8 @@ class Run:
         except Refusal as refusal:
             outcomes.mark(order, Order.Status.REJECTED, refusal)
             intake.keep(order)
-        entry = PlanEntry(
+        entry = bulk.make(
+            PlanEntry,
             plan=plan,
             kind=PlanEntry.Kind.SCHEDULED.value,
             number=plan.take_number(),

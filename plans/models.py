@@ -217,6 +217,7 @@ class PlanEvent(models.Model):
         REVOKED_UNOPENED = "revoked_unopened", _("Revoked with its first payment")
         BENEFICIARY = "beneficiary", _("Beneficiary changed")
         MOVED = "moved", _("Moved with its units")
+        MERGED = "merged", _("Moved by a merger")
         FROZEN = "frozen", _("Frozen for a succession")
         REVOKED_BY_EVENT = "revoked_by_event", _("Ended by a rare event")
 

@@ -23,7 +23,18 @@ def live_plans() -> QuerySet[Plan]:
     return Plan.objects.filter(is_live | Q(next_run_date__isnull=False))
 
 
-def move_plan(intake: Intake, plan: Plan, holding: Holding, target: Holding | None) -> None:
+def movable_plans() -> QuerySet[Plan]:
+    """A completed plan may yet go on, or be accepted by its beneficiary."""
+    return Plan.objects.filter(~Q(status=Plan.Status.REVOKED) | Q(next_run_date__isnull=False))
+
+
+def move_plan(
+    intake: Intake,
+    plan: Plan,
+    holding: Holding,
+    target: Holding | None,
+    why: PlanEvent.Action = PlanEvent.Action.MOVED,
+) -> None:
     """It keeps its schedule, its progress and the terms that it was opened under."""
     classes, old = intake.catalogue.classes, intake.holdings_by_id[plan.holding_id]
     intake.save_holdings(filter(None, [holding, target]))
@@ -32,12 +43,14 @@ def move_plan(intake: Intake, plan: Plan, holding: Holding, target: Holding | No
         plan.target_holding, plan.target_fund_id = target, classes[target.share_class_id].fund_id
     if plan.kind == Plan.Kind.PERFORMANCE and holding != old:
         plan.carried_reference_value, plan.reference_value = plan.reference_value, None
-    save_plan(intake, plan, PlanEvent.Action.MOVED, [(gettext_noop("holding"), old, holding)])
+    save_plan(intake, plan, why, [(gettext_noop("holding"), old, holding)])
 
 
 def follow_mergers(intake: Intake, plan: Plan, day: date) -> None:
     """If a fund of the plan's has merged by the day that the plan would deal in it."""
     catalogue = intake.catalogue
+    if not catalogue.absorbed_by:
+        return
 
     def successor(holding: Holding, on: date) -> Holding:
         share_class = catalogue.classes[holding.share_class_id]
@@ -55,4 +68,4 @@ def follow_mergers(intake: Intake, plan: Plan, day: date) -> None:
     if holding is target:
         stop_plan(intake, plan, PlanEvent.Action.REVOKED_BY_EVENT)
     elif holding is not old or target is not old_target:
-        move_plan(intake, plan, holding, target)
+        move_plan(intake, plan, holding, target, PlanEvent.Action.MERGED)

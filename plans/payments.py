@@ -51,8 +51,10 @@ def pay_into(plan: Plan, payment: PlanPayment, now: datetime, by: User | None = 
             request_key=payment.request_key,
         )
     )
-    check_parties(intake, order)
     plan_type, count = terms.type_of(plan, intake.catalogue), 0
+    if plan_type.kind == "free" and payment.payment_means in plan_type.later_also_by:
+        order.set_details(means_is_the_plans=True)
+    check_parties(intake, order)
     if plan_type.kind == "free":
         rules.check_free_payment(plan_type, payment.amount, plan.amount, is_first=False)
     elif plan_type.kind == "instalments" and plan.amount:

@@ -68,7 +68,7 @@ def movements_of(holding_ids: Iterable[int]) -> QuerySet[Movement]:
 
 def update_reference_values(holding_ids: Collection[int]) -> None:
     """After these holdings have moved. The caller holds their locks."""
-    plans = list(_watchers().filter(holding__in=holding_ids))
+    plans = list(_watchers().filter(holding__in=bulk.among(holding_ids)))
     movements = defaultdict(list)
     for movement in movements_of([plan.holding_id for plan in plans]):
         movements[movement.holding_id].append(movement)
@@ -159,7 +159,9 @@ def first_days_unseen(fund: Fund, catalogue: Catalogue) -> dict[int, date]:
     ).annotate(Min("start_date")):
         day = max(start, final_through + ONE_DAY) if final_through else start
         calendar = catalogue.fund_calendar(catalogue.funds[source_id], day)
-        unseen[source_id] = calendar.valuation_day_from(day)
+        day = calendar.valuation_day_from(day)
+        if not catalogue.funds[source_id].is_closed_on(day):
+            unseen[source_id] = day
     return unseen
 
 

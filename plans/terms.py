@@ -109,6 +109,8 @@ def instruction_for(
         payment_means=PaymentMeans(plan.payment_means),
         tariff=tariff_of(type_of(plan, intake.catalogue)),
         wants_letter=not plan.takes_payments,  # later payments go in the half-yearly summary
+        may_keep_its_regime=plan.takes_payments
+        and holding.share_class_id in intake.catalogue.absorbed_by,
         terms_since=terms_since(plan, intake.catalogue),
     )
 

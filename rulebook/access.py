@@ -115,14 +115,14 @@ def check_identity_document(book: Rulebook, client: Client, day: date) -> None:
 
 def check_placement(rules: ClassRules, day: date, field: str = "share_class") -> None:
     placement = rules.fund.placement
-    if placement and not placement.first_day <= day <= placement.last_day:
+    if placement and not placement.first_day <= day <= placement.last_day_on_offer:
         raise Refusal(
             Code.PLACEMENT_CLOSED,
             "The fund sells units only from {first} to {last}, and this order's day is {day}",
             article=placement.article,
             field=field,
             first=placement.first_day,
-            last=placement.last_day,
+            last=placement.last_day_on_offer,
             day=day,
         )
 

@@ -8,6 +8,7 @@ from itertools import product
 
 from rulebook import fees
 from rulebook.numbers import ZERO
+from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules, Rulebook
 from rulebook.vocabulary import Channel, Client, Letters, Tariff
 
@@ -40,6 +41,25 @@ def effects(old: Rulebook, new: Rulebook) -> dict[Effect, list[str]]:
 
 def earliest_date(old: Rulebook, effect: Effect, published: date) -> date:
     return published + timedelta(days=old.events.amendments.notice_days * effect.needs_notice)
+
+
+def check_extensions(old: Rulebook, new: Rulebook, published: date) -> None:
+    for key, fund in old.funds.items():
+        was, now = old.term_of(key), new.term_of(key)
+        is_extended = was and (now is None or now.last_day > was.last_day)
+        if (
+            was
+            and was.extend_ahead
+            and is_extended
+            and published > was.extend_ahead.start(was.last_day)
+        ):
+            raise Refusal(
+                Code.TOO_LATE,
+                "The term of {name} could be extended only until {day}",
+                article=was.article,
+                name=fund.name,
+                day=was.extend_ahead.start(was.last_day),
+            )
 
 
 def touches(old: ClassRules, new: ClassRules) -> bool:

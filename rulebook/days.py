@@ -5,7 +5,7 @@ it and by when it must arrive. The *reference day* is the first that the order i
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from enum import StrEnum
 from typing import get_args
@@ -56,6 +56,7 @@ class FundCalendar:
     dealing: Dealing
     calendar: Calendar
     extraordinary_days: frozenset[date] = frozenset()  # valued, but with no ordinary dealing
+    _dealing_days: dict[tuple[object, date], date] = field(default_factory=dict, compare=False)
 
     def is_valuation_day(self, day: date) -> bool:
         return self.calendar.is_business_day(day) and (
@@ -93,11 +94,10 @@ class FundCalendar:
 
     def dealing_day_from(self, window: Window, day: date) -> date:
         """The first day, on or after this one, that deals in the window's kind of order."""
-        return next(
-            found
-            for found in self.valuation_days(day)
-            if found.month in window.months and self._is_ordinary_day(found)
-        )
+        if (key := (window.months, day)) not in self._dealing_days:
+            days = (each for each in self.valuation_days(day) if each.month in window.months)
+            self._dealing_days[key] = next(filter(self._is_ordinary_day, days))
+        return self._dealing_days[key]
 
     def reference_day(
         self,

@@ -26,6 +26,7 @@ class Lot:
     purchase_fees: Decimal = ZERO
     spared_tax: Decimal = ZERO  # for one unit, on its PIR coupons
     interest_on_it: Decimal = ZERO
+    purchase_id: int | None = None
     terms_date: date | None = None  # if its terms are older than its purchase, as a plan's are
     is_exit_free: bool = False
     lineage: Lineage | None = None  # if the rulebook has changed since
@@ -42,6 +43,7 @@ class NewLot:
     tax_basis: Decimal  # what its units add to their pool: units x NAV, or the cost carried over
     purchase_fees: Decimal = ZERO
     continues: tuple[int, Decimal] | None = None  # a tax-neutral switch's lot and units sold
+    purchase_id: int | None = None  # that lot's
     terms_date: date | None = None
     is_exit_free: bool = False
 

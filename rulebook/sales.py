@@ -61,6 +61,7 @@ class Seller:
     is_levy: bool = False  # it raises a net amount for a tax, and bears no fee
     is_free: bool = False  # of fees, as a transfer, a merger or a liquidation is
     certificated: Decimal = ZERO  # units that it may not sell
+    pools_then: Pools | None = None  # for a sale that is booked after its day
     draw: Callable[[Sequence[Lot], Decimal], list[tuple[Lot, Decimal]]] = oldest_first
 
     @property
@@ -142,7 +143,12 @@ class Seller:
                 reliefs, withheld.gain, exit_fee + fixed, self.day, self.government_share
             )
         for part in reliefs:
-            pools = take_from_pool(pools, self._pool_of(part.lot), part.units)
+            pools = take_from_pool(
+                pools,
+                self._pool_of(part.lot),
+                part.units,
+                part.tax_cost if self.pools_then else None,
+            )
         return Sale(
             units=units,
             gross=gross,
@@ -174,7 +180,7 @@ class Seller:
         return Relief(
             lot,
             units,
-            tax_cost=self.pools[self._pool_of(lot)].cost,
+            tax_cost=(self.pools_then or self.pools)[self._pool_of(lot)].cost,
             exit_rate=rate,
             exit_fee=money(units * self.nav * rate),
             tax_free=self.rules.is_pir

@@ -105,6 +105,7 @@ def carried_lots(
                 lot,
                 tax_date=part.lot.tax_date,
                 tax_basis=carried_basis,
+                purchase_id=part.lot.purchase_id,
                 continues=(part.lot.id, part.units),
                 purchase_fees=own_fees + part.lot.fees_on(part.units),
             )

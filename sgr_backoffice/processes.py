@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -21,16 +21,20 @@ GUNICORN = [sys.executable, "-m", "gunicorn", "--config=python:sgr_backoffice.we
 CELERY = [sys.executable, "-m", "celery", "--quiet", "-A", "sgr_backoffice.celery"]
 
 
-def worker_command(queue: str) -> list[str]:
-    options = ["--concurrency=1", "--without-mingle"]
+def worker_command(queue: str, processes: int = 1) -> list[str]:
+    options = [f"--concurrency={processes}", "--without-mingle", "--without-gossip"]
     return [*CELERY, "worker", f"--queues={queue}", f"--hostname={queue}@%h", *options]
+
+
+def web_command(descriptor: int) -> list[str]:
+    return [*GUNICORN, f"--bind=fd://{descriptor}"]
 
 
 def _commands(descriptor: int) -> dict[str, list[str]]:
     return {
-        "web": [*GUNICORN, f"--bind=fd://{descriptor}"],
+        "web": web_command(descriptor),
         # Letters and imports have workers of their own, so that no close queues behind them.
-        "worker-closing": worker_command("closing"),
+        "worker-closing": worker_command("closing", 2),
         "worker-letters": worker_command("letters"),
         "worker-imports": worker_command("imports"),
         "beat": [*CELERY, "beat"],
@@ -76,9 +80,13 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
 def _stop(running: dict[Path, subprocess.Popen[bytes]]) -> None:
     for name in (signal.SIGINT, signal.SIGTERM):
         signal.signal(name, signal.SIG_IGN)  # a second Ctrl-C must not leave any behind
-    for process in running.values():
+    stop(running.values())
+
+
+def stop(running: Collection[subprocess.Popen[bytes]]) -> None:
+    for process in running:
         process.terminate()
-    for process in running.values():
+    for process in running:
         try:
             process.wait(PATIENCE_SECONDS)
         except subprocess.TimeoutExpired:

@@ -20,7 +20,8 @@ from investors.models import Distributor, person_key
 from orders.intake import Intake
 from orders.models import Movement, Order
 from orders.models.register import units_change
-from orders.unasked import unasked_order
+from orders.successors import Successors
+from orders.unasked import unasked_order_at
 from rulebook import tax
 from rulebook.calendar import ONE_DAY, rome_date
 from rulebook.numbers import money, total
@@ -114,12 +115,11 @@ def _decide(approval: Approval, status: str) -> StampDutyRun:
 
 def _collect(approval: Approval, now: datetime) -> None:
     run = _decide(approval, StampDutyRun.Status.APPROVED)
-    duties = list(run.duties.all())
-    intake = Intake(run.company_id, set(run.duties.values_list("holding__account", flat=True)), now)
-    for duty in duties:
-        duty.order = unasked_order(
-            intake, Order.Kind.STAMP_DUTY, duty.holding_id, amount=duty.amount
-        )
+    duties, successors = list(run.duties.select_related("holding")), Successors(run.company_id, now)
+    places = [successors.of(duty.holding, date(run.year + 1, 1, 1)) for duty in duties]
+    intake = Intake(run.company_id, {place.account_id for place in places}, now)
+    for duty, place in zip(duties, places, strict=True):
+        duty.order = unasked_order_at(intake, Order.Kind.STAMP_DUTY, place, amount=duty.amount)
     intake.save()
     bulk.update(duties, "order")
 

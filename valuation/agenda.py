@@ -67,8 +67,8 @@ def valuation_days(fund: Fund, first: date, last: date, catalogue: Catalogue) ->
 
 
 def is_closed_before(fund: Fund, day: date) -> bool:
-    """Whether every valuation day before this one is final."""
-    if fund.priced_through is None:
+    """Whether every valuation day before this one is final, with no late order still to book."""
+    if fund.priced_through is None or (next_day_with_orders(fund, None) or day) < day:
         return False
     if fund.final_through is None:
         return not Nav.objects.filter(share_class__fund=fund, date__lt=day).exists()

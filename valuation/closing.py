@@ -84,25 +84,42 @@ class _Close:
             else:
                 return progressed
 
-    @transaction.atomic
     def _seal(self) -> bool:
-        """Seal the quiet days ahead, and the first busy one if it has its NAVs."""
+        # Most plans run before the gate is taken, so that intake and other closes do not wait.
+        fund, day = self.fund, self._next_to_seal()
+        if day and day >= (next_run_date(fund) or date.max):
+            create_due_orders(fund.company_id, day, self.now, turn=fund.pk)
+            if fund.sealed_through and day <= fund.sealed_through:
+                return True  # a plan was behind; its orders are dealt on the days already sealed
+        return day is not None and self._seal_behind_the_gate()
+
+    def _next_to_seal(self) -> date | None:
         fund = self.fund
-        lock(Scope.COMPANY_GATE, [fund.company_id])
         fund.refresh_from_db(fields=["priced_through", "extraordinary_days", "closed_from"])
         if fund.priced_through is None or fund.priced_through == fund.sealed_through:
-            return False
-        self.catalogue = Catalogue()
+            return None
         busy = (agenda.next_day_with_orders(fund, fund.sealed_through), next_run_date(fund))
         day = min(filter(None, (*busy, fund.priced_through)))
         stops = (entitlement.next_ex_date(fund), winding_up.next_date(fund))
-        if day >= (stop := min(filter(None, stops), default=date.max)):
-            day = stop - ONE_DAY
-            if fund.sealed_through and day <= fund.sealed_through:
-                return False
+        if day < (stop := min(filter(None, stops), default=date.max)):
+            return day
+        return (
+            None
+            if fund.sealed_through and stop - ONE_DAY <= fund.sealed_through
+            else stop - ONE_DAY
+        )
+
+    @transaction.atomic
+    def _seal_behind_the_gate(self) -> bool:
+        """Seal the quiet days ahead, and the first busy one if it has its NAVs."""
+        fund = self.fund
+        lock(Scope.COMPANY_GATE, [fund.company_id])
+        if (day := self._next_to_seal()) is None:
+            return False
+        self.catalogue = Catalogue()
         create_due_orders(fund.company_id, day, self.now)
         if fund.sealed_through and day <= fund.sealed_through:
-            return True  # a plan was behind; its orders are dealt on the days already sealed
+            return True
         if self.catalogue.is_valuation_day(fund, day):
             if agenda.classes_without_a_nav(fund, day):
                 day -= ONE_DAY

@@ -11,6 +11,7 @@ _FIRST_STEPS: dict[str, Callable[[Pricing, Order], None]] = {
     Order.Kind.REDEMPTION: Pricing.sell,
     Order.Kind.SWITCH: Pricing.sell,
     Order.Kind.STAMP_DUTY: Pricing.sell,
+    Order.Kind.REVERSAL: Pricing.reverse,
     Order.Kind.COUPON: payouts.pay_coupon,
     Order.Kind.COMPENSATION: payouts.compensate,
     Order.Kind.FORCED_REDEMPTION: events.force_redemption,

@@ -44,7 +44,7 @@ def undo(pricing: Pricing, order: Order) -> None:
     if total(lot.units_left for lot in lots) != wrong.units:
         raise Refusal(Code.NO_UNITS, "Some of the units that it bought have since been sold")
     leg = pricing.leg(order, _KIND.REVERSAL, holding)
-    costs = [(lot.as_record(), average(lot.tax_basis / lot.units_issued)) for lot in lots]
+    costs = [(lot.as_record(), lot.own_cost) for lot in lots]
     pricing.booking.sell(leg, sales.reverse(costs, holding.pools, leg.nav, is_pir=leg.is_pir))
 
 

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from orders.models import Movement, Order
+from orders.successors import after_mergers
 from rulebook import coupons, tax
 from rulebook.numbers import NO_UNITS, ZERO, total
 from rulebook.positions import NewLot
@@ -67,7 +68,8 @@ def compensate(pricing: Pricing, order: Order) -> None:
         )
         lot = harmed.lots.last()
         dates = (lot.lot_date, lot.tax_date) if lot else (day, day)
-        pricing.booking.buy(leg, Payment(ZERO), [NewLot(*dates, order.units, ZERO)])
+        units = after_mergers(order.units, harmed.share_class, order.holding.share_class_id)
+        pricing.booking.buy(leg, Payment(ZERO), [NewLot(*dates, units, ZERO)] if units else [])
         return
     amount, leg = (
         order.amount or ZERO,

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from operator import attrgetter
 
 from django.db.models import Sum
 
@@ -18,6 +19,7 @@ from funds.navs import government_share, legal_rates, navs_on
 from investors.clients import AccountProfile
 from orders.booking import Booking, Leg
 from orders.models import Charge, Holding, Lot, Movement, Order
+from orders.replay import pools_before
 from orders.scheduling import terms_date
 from rulebook import positions, purchases, sales, switches
 from rulebook.fees import Payer
@@ -57,7 +59,7 @@ class Pricing:
                 self._rules(holding),
                 self._payer(order),
                 gross,
-                Regime(holding.regime),
+                Regime(order.regime if order.details.keeps_its_regime else holding.regime),
                 order.discount,
                 with_fixed_fee=number == 0,
                 lineage=lineage,
@@ -72,6 +74,8 @@ class Pricing:
             lot = payment.lot(leg.nav, self._settlement_date)
             if self.catalogue.version(self.fund.company_id, since).id != self._version_id:
                 lot = replace(lot, terms_date=since)
+            if order.details.keeps_its_regime:
+                lot = replace(lot, is_exit_free=order.regime == Regime.FRONT)
             self.booking.buy(leg, payment, [lot] if lot.units else [], self._purchase_workings)
 
     def sell(self, order: Order) -> None:
@@ -95,8 +99,9 @@ class Pricing:
 
     def seller(self, order: Order) -> sales.Seller:
         holding, rules = order.holding, self._rules(order.holding)
-        lots = self.booking.lots(holding)
+        lots, pools_then = self.booking.lots(holding), None
         if self.booked_by:
+            pools_then = {**holding.pools, **pools_before(holding, self.day)}
             lots = [lot for lot in lots if lot.lot_date <= self.day]
         return sales.Seller(
             rules,
@@ -108,6 +113,7 @@ class Pricing:
             self.navs[holding.share_class_id],
             self._charges_due(holding),
             self.government_share,
+            pools_then=pools_then,
         )
 
     def book_sale(
@@ -132,14 +138,16 @@ class Pricing:
         )
         self.booking.buy(leg, payment, lots)
 
-    def reverse(self, order: Order, purchases: Sequence[Movement]) -> None:
-        """`purchases` are the reversed order's movements and any units added to them since."""
+    def reverse(self, order: Order) -> None:
+        """What is left of the reversed order's units, and of any that were added to them since."""
+        bought = Movement.objects.filter(order=order.reverses_id)
+        added = Movement.objects.filter(order__in=Order.objects.filter(compensates__in=bought))
+        purchases = {*bought.values_list("pk", flat=True), *added.values_list("pk", flat=True)}
         left: dict[Holding, list[tuple[positions.Lot, Decimal]]] = {}
-        for purchase in purchases:
-            cost = ZERO if purchase.kind == Movement.Kind.ADDED_UNITS else purchase.nav
-            for lot in self.booking.lots(purchase.holding):
-                if lot.movement_id == purchase.pk:
-                    left.setdefault(purchase.holding, []).append((lot.as_record(), cost))
+        for holding in dict.fromkeys(filter(None, [order.holding, order.target_holding])):
+            for lot in sorted(self.booking.lots(holding), key=attrgetter("pk")):
+                if lot.purchase_id in purchases:
+                    left.setdefault(holding, []).append((lot.as_record(), lot.own_cost))
         if not left:
             raise Refusal(Code.NO_UNITS, "The units that this payment bought have all been sold")
         for holding, lots in left.items():

@@ -5,13 +5,14 @@ sale, or for a NAV) the later orders on its holdings wait with it, and all the o
 """
 
 import logging
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
+from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 
 from core import bulk, outbox
 from funds.catalogue import Catalogue
@@ -20,9 +21,10 @@ from funds.navs import navs_on
 from investors.clients import load_profiles
 from orders import outcomes, pir
 from orders.booking import Booking
-from orders.intake import lock_holdings
+from orders.intake import locking
 from orders.models import Holding, LotRelief, Movement, Order, PirEntry
-from orders.models.orders import REDEEMING_KINDS
+from orders.models.orders import LIVE_STATUSES, REDEEMING_KINDS
+from orders.replay import grouped
 from plans import performance
 from rulebook.refusals import Code, Refusal
 from rulebook.switches import uses_pir_room
@@ -31,6 +33,9 @@ from valuation.dispatch import price_first_step, price_second_step
 from valuation.pricing import Pricing
 
 logger = logging.getLogger(__name__)
+ORDERS_AT_A_TIME = 2500
+_PURCHASES = frozenset({"subscription", "coupon", "compensation"})
+_IS_DEFERRED: Any = Q(particulars__has_key="deferred_from")
 _PAID_OUT = (*REDEEMING_KINDS, Order.Kind.COUPON, Order.Kind.COMPENSATION)
 
 
@@ -42,27 +47,29 @@ def deal_own_orders(fund: Fund, day: date, now: datetime, catalogue: Catalogue) 
     moved = {id_ for own, other, later in ids for id_ in (own, not later and other) if id_}
     if not moved:
         return False
-    step = _Step(fund, day, now, catalogue, moved)
-    orders = step.load(sorted(due, key=_turn))
-    step.start(
-        selling={id_ for o in orders if _turn(o)[0] < 2 for id_ in agenda.holdings_moved_by(o)}
-    )
-    for order in orders:
-        holding_ids = agenda.holdings_moved_by(order)
-        priced = holding_ids[1:] if order.overflow_amount == order.amount else holding_ids
-        step.attempt(order, holding_ids, priced, partial(step.price_own_order, order))
+    turns = _Turns(fund, day, now, catalogue, moved)
+    # Read again under the locks.
+    in_turn = due.order_by("pk").values_list("pk", "kind", "origin", "received_at", _IS_DEFERRED)
+    for step, orders in turns.batches([row[0] for row in sorted(in_turn, key=_turn)]):
+        sales = (order for order in orders if order.kind not in _PURCHASES)
+        step.start(selling={id_ for order in sales for id_ in agenda.holdings_moved_by(order)})
+        for order in orders:
+            holding_ids = agenda.holdings_moved_by(order)
+            priced = holding_ids[1:] if order.overflow_amount == order.amount else holding_ids
+            step.attempt(order, holding_ids, priced, partial(step.price_own_order, order))
     FundDay.objects.filter(fund=fund, date=day, state="sealed").update(state=FundDay.State.DEALT)
-    return step.save()
+    return turns.has_progressed
 
 
-def _turn(order: Order) -> tuple[int, float, int]:
-    if order.kind in (Order.Kind.SUBSCRIPTION, Order.Kind.COUPON, Order.Kind.COMPENSATION):
-        return 2, 0, order.pk
-    if order.kind in (Order.Kind.UNDOING, Order.Kind.STAMP_DUTY):
-        return -2, 0, order.pk  # before a sale can empty the holding
-    if order.details.deferred_from:
-        return -1, order.received_at.timestamp(), order.pk
-    return int(order.origin == Order.Origin.PROGRAMMED), 0, order.pk
+def _turn(row: tuple[int, str, str, datetime, bool | None]) -> tuple[int, float]:
+    _id, kind, origin, received_at, is_deferred = row
+    if kind in _PURCHASES:
+        return 2, 0
+    if kind in (Order.Kind.UNDOING, Order.Kind.STAMP_DUTY):
+        return -2, 0  # before a sale can empty the holding
+    if is_deferred:
+        return -1, received_at.timestamp()
+    return int(origin == Order.Origin.PROGRAMMED), 0
 
 
 @transaction.atomic
@@ -71,51 +78,78 @@ def deal_switch_ins(fund: Fund, day: date, now: datetime, catalogue: Catalogue) 
     moved = set(due.values_list("target_holding", flat=True))
     if not moved:
         return False
-    step = _Step(fund, day, now, catalogue, moved)
-    orders = step.load(list(due))
-    step.start(selling=set())
-    for waiting in agenda.own_orders(fund).filter(reference_date=day):
-        step.blocked.update(agenda.holdings_moved_by(waiting))
-    sold = [order for order in orders if order.sale_booked]
-    departures = Movement.objects.filter(order__in=sold).exclude(kind=Movement.Kind.TRANSFER_TAX)
-    sales = {sale.order_id: sale for sale in departures}
-    reliefs = defaultdict(list)
-    for relief in LotRelief.objects.filter(movement__in=sales.values()).select_related("lot"):
-        reliefs[relief.movement_id].append(relief)
-    for order in orders:
-        target = [order.target.pk]
-        if sale := sales.get(order.pk):
-            price = partial(step.price_switch_in, order, sale, reliefs[sale.pk])
-            step.attempt(order, target, target, price)
-        else:
-            step.blocked.update(target)
-    return step.save()
+    turns = _Turns(fund, day, now, catalogue, moved)
+    for waiting in bulk.load(agenda.own_orders(fund).filter(reference_date=day)):
+        turns.blocked.update(agenda.holdings_moved_by(waiting))
+    for step, orders in turns.batches(list(due.values_list("pk", flat=True))):
+        step.start(selling=set())
+        sold = bulk.among(order.pk for order in orders if order.sale_booked)
+        departures = Movement.objects.filter(order__in=sold).exclude(
+            kind=Movement.Kind.TRANSFER_TAX
+        )
+        sales = {sale.order_id: sale for sale in bulk.load(departures)}
+        taken = LotRelief.objects.filter(
+            movement__in=bulk.among(each.pk for each in sales.values())
+        )
+        reliefs = grouped(taken.select_related("lot"), "movement_id")
+        for order in orders:
+            target = [order.target.pk]
+            if sale := sales.get(order.pk):
+                price = partial(step.price_switch_in, order, sale, reliefs[sale.pk])
+                step.attempt(order, target, target, price)
+            else:
+                turns.blocked.update(target)
+    return turns.has_progressed
 
 
-class _Step:
+class _Turns:
+    """A step's locks, and the holdings that must wait. Its orders are taken a batch at a time."""
+
     def __init__(
         self, fund: Fund, day: date, now: datetime, catalogue: Catalogue, holding_ids: set[int]
     ) -> None:
         self.fund, self.day, self.now, self.catalogue = fund, day, now, catalogue
-        self.holdings = {holding.pk: holding for holding in lock_holdings(pk__in=holding_ids)}
-        self.locked = set(self.holdings)
+        self.locked = set(locking(pk__in=bulk.among(holding_ids)).values_list("pk", flat=True))
         self.blocked = agenda.holdings_with_earlier_work(fund, day)
         self.blocked |= performance.holdings_awaiting_a_look(fund, day, catalogue)
-        self.is_valuation_day = catalogue.is_valuation_day(fund, day)
+        self.has_progressed = False
+
+    def batches(self, order_ids: Sequence[int]) -> Iterator[tuple["_Step", list[Order]]]:
+        """Each is saved before the next is loaded, which keeps the memory flat."""
+        for start in range(0, len(order_ids), ORDERS_AT_A_TIME):
+            step = _Step(self)
+            yield step, step.load(order_ids[start : start + ORDERS_AT_A_TIME])
+            self.has_progressed |= step.save()
+
+
+class _Step:
+    def __init__(self, turns: _Turns) -> None:
+        self.fund, self.day, self.now, self.catalogue = (
+            turns.fund,
+            turns.day,
+            turns.now,
+            turns.catalogue,
+        )
+        self.locked, self.blocked = turns.locked, turns.blocked
+        self.is_valuation_day = self.catalogue.is_valuation_day(self.fund, self.day)
         self.done: list[Order] = []
         self.pir_entries: list[PirEntry] = []
         self.recounted: list[int] = []
 
-    def load(self, orders: Sequence[Order]) -> Sequence[Order]:
-        """Join the orders, read after the locks were taken, to their holdings."""
-        named = {id_ for o in orders for id_ in (o.holding_id, o.target_holding_id) if id_}
-        self.holdings.update(Holding.objects.in_bulk(named - self.locked))
+    def load(self, order_ids: Sequence[int]) -> list[Order]:
+        """In the order given, joined to their holdings."""
+        by_id = _by_id(Order, order_ids)
+        orders = [by_id[id_] for id_ in order_ids]
+        named = (id_ for order in orders for id_ in (order.holding_id, order.target_holding_id))
+        self.holdings = _by_id(Holding, set(named))
         coupons = Coupon.objects.in_bulk({order.coupon_id for order in orders} - {None})
         for order in orders:
-            order.coupon = coupons.get(order.coupon_id)
-            order.holding = self.holdings[order.holding_id]
-            if order.target_holding_id:
-                order.target_holding = self.holdings[order.target_holding_id]
+            bulk.relate(
+                order,
+                coupon=coupons.get(order.coupon_id),
+                holding=self.holdings[order.holding_id],
+                target_holding=self.holdings.get(order.target_holding_id or 0),
+            )
         return orders
 
     def start(self, selling: set[int]) -> None:
@@ -131,7 +165,9 @@ class _Step:
     ) -> None:
         """Book the order, or set it aside with its reason, or leave it waiting."""
         lacks_nav = any(self.holdings[id_].share_class_id not in self.navs for id_ in priced)
-        must_wait = (lacks_nav or self.blocked.intersection(moved)) and self.is_valuation_day
+        before = self._statuses_of(order.details.after)
+        is_behind = self.blocked.intersection(moved) or before.intersection(LIVE_STATUSES)
+        must_wait = (lacks_nav or is_behind) and self.is_valuation_day
         if must_wait or not self.locked.issuperset(moved):
             self.blocked.update(moved)
             return
@@ -142,6 +178,8 @@ class _Step:
             return
         booked = len(self.booking.movements)
         try:
+            if before - {Order.Status.EXECUTED}:
+                raise Refusal(Code.WRONG_STATUS, "The order that it replaces could not be undone")
             price()
         except Refusal as refusal:
             status = Order.Status.HELD if order.sale_booked else Order.Status.REJECTED
@@ -155,16 +193,14 @@ class _Step:
             )
             outcomes.mark(order, Order.Status.HELD, reason)
 
+    def _statuses_of(self, order_ids: Sequence[int]) -> set[str]:
+        if not order_ids:
+            return set()
+        stored = dict(Order.objects.filter(pk__in=order_ids).values_list("pk", "status"))
+        return set((stored | {o.pk: o.status for o in self.done if o.pk in stored}).values())
+
     def price_own_order(self, order: Order) -> None:
-        if order.kind == Order.Kind.REVERSAL:
-            bought = Movement.objects.filter(order=order.reverses_id)
-            added = Movement.objects.filter(order__in=Order.objects.filter(compensates__in=bought))
-            purchases = [*bought.order_by("pk"), *added.order_by("pk")]
-            for purchase in purchases:
-                purchase.holding = self.holdings[purchase.holding_id]
-            self.pricing.reverse(order, purchases)
-        else:
-            price_first_step(self.pricing, order)
+        price_first_step(self.pricing, order)
         order.sale_booked = order.has_two_steps
         if not order.sale_booked:
             outcomes.mark(order, Order.Status.EXECUTED)
@@ -207,3 +243,8 @@ class _Step:
         transfers = (order.pk for order in executed if order.kind == Order.Kind.TRANSFER)
         outbox.publish(outbox.Topic.CONFIRMATION_DUE, transfers, "recipient")
         return bool(self.done)
+
+
+def _by_id(model: type[bulk.Row], ids: Iterable[int | None]) -> dict[int, bulk.Row]:
+    rows = model._default_manager.filter(pk__in=bulk.among(ids)).order_by()
+    return {row.pk: row for row in bulk.load(rows)}

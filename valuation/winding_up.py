@@ -7,7 +7,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from core.locks import Scope, lock
 from funds.models import Fund, WindUp
@@ -16,6 +16,7 @@ from orders.intake import Intake
 from orders.models import Holding, Order
 from orders.unasked import draft_unasked
 from plans import moving
+from plans.models import Plan
 from rulebook.days import DayReason
 from rulebook.numbers import units_down
 from valuation import agenda
@@ -42,14 +43,16 @@ def is_due(fund: Fund) -> bool:
 @transaction.atomic
 def order_next(fund: Fund, now: datetime) -> bool:
     """Returns whether one was due."""
-    if (wind_up := _due(fund)) is None:
+    if not is_due(fund):
         return False
     lock(Scope.COMPANY_GATE, [fund.company_id])
+    if (wind_up := _due(fund)) is None:
+        return False
     held = Holding.objects.filter(share_class__fund=fund, units__gt=0).order_by()
     accounts = sorted(
         {
             *held.values_list("account", flat=True),
-            *moving.live_plans_in(fund).values_list("holding__account", flat=True),
+            *_plans_in(fund).values_list("holding__account", flat=True),
         }
     )
     for start in range(0, len(accounts), ACCOUNTS_AT_A_TIME):
@@ -57,6 +60,10 @@ def order_next(fund: Fund, now: datetime) -> bool:
     wind_up.has_orders = True
     wind_up.save(update_fields=["has_orders"])
     return True
+
+
+def _plans_in(fund: Fund) -> QuerySet[Plan]:
+    return moving.movable_plans().filter(Q(fund=fund) | Q(target_fund=fund))
 
 
 def _order(wind_up: WindUp, intake: Intake) -> None:
@@ -70,7 +77,8 @@ def _order(wind_up: WindUp, intake: Intake) -> None:
         share_class = classes[holding.share_class_id]
         if share_class.fund_id != wind_up.fund_id or not holding.units:
             continue
-        if share_class.merges_into_id:
+        if wind_up.absorbing_fund_id:
+            assert share_class.merges_into_id is not None
             target = intake.holding(holding.account_id, share_class.merges_into_id)
             terms = {"target_holding": target, "switch_in_date": wind_up.date}
             mergers.append(draft_unasked(intake, Order.Kind.MERGER, holding, **day, **terms))
@@ -81,6 +89,6 @@ def _order(wind_up: WindUp, intake: Intake) -> None:
     intake.save()
     for order in mergers:
         carry_charges(order.holding, {order.target: Decimal(1)}, wind_up.date)
-    plans = moving.live_plans_in(wind_up.fund).filter(holding__in=list(intake.holdings_by_id))
+    plans = _plans_in(wind_up.fund).filter(holding__in=list(intake.holdings_by_id))
     for plan in plans.order_by("pk"):
         moving.follow_mergers(intake, plan, wind_up.date)

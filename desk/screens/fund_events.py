@@ -64,7 +64,7 @@ class Merge(FundAction):
     explanation = _(
         "Dealing stops the day before. Units are exchanged at the ratio of the day's NAVs, with"
         " their"
-        " lots, tax cost and plans. A class with no units may be left empty."
+        " lots, tax cost and plans. A class that is not in use may be left empty."
     )
 
     def prepare(self, form: MergerForm) -> None:

@@ -30,6 +30,7 @@ from desk.panels import (
     url_of,
 )
 from desk.scope import staff_member
+from funds.catalogue import Catalogue
 from funds.models import Company
 from orders.models import Order
 from payments import batches, payouts, proof
@@ -87,6 +88,22 @@ class Reissue(Action[Payout]):
         payouts.reissue(self.record)
 
 
+class RecordPresentation(Action[Payout]):
+    slug, label, permission = (
+        "presented",
+        _("Record the coupons as presented"),
+        "payments.add_batch",
+    )
+
+    def is_available(self) -> bool:
+        book = Catalogue().version(self.record.company_id, self.today).book
+        is_coupon = self.record.kind == Payout.Kind.COUPON and not self.record.is_presented
+        return is_coupon and payouts.waits_for_certificates(self.record, book) is not None
+
+    def perform(self, form: DeskForm) -> None:
+        payouts.record_presentation(self.record)
+
+
 class LateFilter(admin.SimpleListFilter):
     title, parameter_name = _("to be paid by"), "late"
 
@@ -141,7 +158,7 @@ class PayoutAdmin(DeskAdmin[Payout]):
     )
     list_select_related = payouts.PAYOUT_RELATIONS
     list_filter = ("status", LateFilter, "kind", "means")
-    record_actions = (Reissue, RecordCheque)
+    record_actions = (Reissue, RecordPresentation, RecordCheque)
     list_actions = (PrepareBatch,)
 
     def panels(self, request: HttpRequest, record: Payout) -> list[Panel]:

@@ -148,6 +148,7 @@ class DeathForm(DeskForm):
 
 class OpenSuccession(AskForEvent[Investor]):
     slug, label, form_class = "succession", successions.Death.label, DeathForm
+    is_for_every_company = True
     explanation = _(
         "Every account of this person is frozen, with its plans, and loses its payout IBAN."
         " Orders that were already given still execute."
@@ -163,6 +164,7 @@ class OpenSuccession(AskForEvent[Investor]):
 
 class Unfreeze(AskForEvent[Investor]):
     slug, label = "unfreeze", successions.MistakenDeath.label
+    is_for_every_company = True
     explanation = _("The accounts get their IBANs back, and their plans start again.")
 
     def is_available(self) -> bool:

@@ -239,7 +239,10 @@ class Order(models.Model):
         self.particulars = details.model_dump(mode="json", exclude_defaults=True) or None
 
     def has_been_reversed(self) -> bool:
-        return self.reversals.exclude(status=self.Status.CANCELLED).exists()
+        failed = Q(status=self.Status.CANCELLED) | Q(
+            status=self.Status.REJECTED, kind=self.Kind.UNDOING
+        )
+        return self.reversals.exclude(failed).exists()
 
     @property
     def has_two_steps(self) -> bool:

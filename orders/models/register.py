@@ -1,5 +1,6 @@
 """The unit register. PostgreSQL lets rows in, and lets nothing change but a lot's units left."""
 
+from datetime import date
 from decimal import Decimal
 
 from django.db import models
@@ -13,7 +14,7 @@ from funds.models import RulebookVersion, ShareClass
 from orders.models.holdings import Holding
 from orders.models.orders import Order
 from rulebook import positions, tax
-from rulebook.numbers import NO_UNITS, ZERO
+from rulebook.numbers import NO_UNITS, ZERO, average
 
 PAID_IN_KINDS = (
     "subscription",
@@ -120,6 +121,13 @@ class Movement(models.Model):
         return self.kind in ISSUING_KINDS
 
     @property
+    def priced_date(self) -> date:
+        """The day whose NAV the investor got."""
+        details = self.order.details
+        as_of = details.switch_in_as_of if self.kind == self.Kind.SWITCH_IN else details.as_of
+        return as_of or self.reference_date
+
+    @property
     def units_change(self) -> Decimal:
         if self.kind in CANCELLING_KINDS:
             return -self.units
@@ -145,6 +153,8 @@ class Lot(models.Model):
     tax_basis = models.DecimalField(max_digits=27, decimal_places=9)
     purchase_fees = money_field(_("purchase fees"))
     terms_date = models.DateField(null=True)  # if its terms are older than its purchase
+    # The movement that first bought its units, if they have since moved with their tax cost.
+    first_purchase_id = models.BigIntegerField(null=True)
     is_exit_free = models.BooleanField(default=False)  # front load, merged into a back-load holding
 
     class Meta:
@@ -164,6 +174,14 @@ class Lot(models.Model):
     def __str__(self) -> str:
         return f"Lot of {self.lot_date}"
 
+    @property
+    def purchase_id(self) -> int:
+        return self.first_purchase_id or self.movement_id
+
+    @property
+    def own_cost(self) -> Decimal:
+        return average(self.tax_basis / self.units_issued)
+
     def as_record(self) -> positions.Lot:
         return positions.Lot(
             self.pk,
@@ -172,6 +190,7 @@ class Lot(models.Model):
             self.units_issued,
             self.units_left,
             self.purchase_fees,
+            purchase_id=self.purchase_id,
             terms_date=self.terms_date,
             is_exit_free=self.is_exit_free,
         )

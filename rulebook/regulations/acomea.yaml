@@ -92,7 +92,8 @@ events:
   amendments: {notice_days: 40, article: C.VII}
   indexation: {fees: [redemption_fee, certificates], round_to: 1, article: B.5.1.5}
   term: {last_day: 2050-12-31, warning: 2 years, article: A}
-  liquidation: {unclaimed_after: 3 months, article: C.VIII}
+  # Choice: "i termini di legge" are the ten years of the Codice civile, art. 2946.
+  liquidation: {unclaimed_after: 3 months, lapses_after: 10 years, article: C.VIII}
 
 plans:
   pad:
@@ -101,12 +102,14 @@ plans:
     investor_chooses_instalment: true
     first_minimum: 50
     later_minimum: 50
+    later_also_by: [sdd]                            # C.I.2.6
     article: C.I.3 (PAD)
   g5:
     kind: free
     name: PAD G5
     first_minimum: 5
     later_minimum: 5
+    later_also_by: [sdd]
     electronic_letters_only: true
     through_nominee: false
     article: C.I.3 (G5)

@@ -73,7 +73,7 @@ events:
     article: C.VI.1.7
   suspension: {longest: 1 month, article: C.VI.1.9}
   succession: {fee: 20, article: B.3.2.2}           # its fee for a certification
-  certificates: {delivery_waits_days: 30, article: C.II}
+  certificates: {delivery_waits_days: 30, coupons_are_presented: true, article: "C.II, B.2.7"}
   amendments: {notice_days: 40, article: C.VII}
   indexation:
     fees: [subscription_fee, redemption_fee, switch_fee, succession]
@@ -82,7 +82,8 @@ events:
     rises_only: true
     article: B.3.2.2
   term: {last_day: 2028-06-30, warning: 2 years, article: "A, B.4.3"}
-  liquidation: {unclaimed_after: 3 months, article: C.VIII}
+  # Choice: "i termini di legge" are the ten years of the Codice civile, art. 2946.
+  liquidation: {unclaimed_after: 3 months, lapses_after: 10 years, article: C.VIII}
 
 terms:
   minimum: {first: 500, later: 500, article: C.I.2.1}

@@ -79,15 +79,21 @@ events:
   suspension: {longest: 1 month, article: C.VI.1.10}
   forced_redemption: {article: C.I.1.13}
   succession: {fee: 75, article: B.3.2 f}
-  certificates: {fee: 50, per: certificate, delivery_waits_days: 30, article: "C.II, B.3.2 e"}
+  certificates:
+    fee: 50
+    per: certificate
+    delivery_waits_days: 30
+    coupons_are_presented: true                     # B.2.2
+    article: C.II, B.3.2 e
+  nav_suspension_notice: {article: C.V.2}
   nominee: {article: C.I.2.5}
   amendments: {notice_days: 40, article: C.VII}
   indexation:
     fees: [subscription_fee, redemption_fee, switch_fee, distribution, certificates]
     article: B.3.2
-  # An extension must be resolved two years ahead.
-  term: {last_day: 2050-12-31, warning: 30 months, article: A}
-  liquidation: {unclaimed_after: 3 months, article: C.VIII}
+  term: {last_day: 2050-12-31, warning: 30 months, extend_ahead: 2 years, article: A}
+  # Choice: "i termini di legge" are the ten years of the Codice civile, art. 2946.
+  liquidation: {unclaimed_after: 3 months, lapses_after: 10 years, article: C.VIII}
 
 plans:
   pac:

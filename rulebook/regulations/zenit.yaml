@@ -59,7 +59,7 @@ pir_limits: {per_year: 30000, in_total: 150000, article: B.1.2}
 payments:
   within_days: 15
   article: C.6.1.8
-  valid_document: {article: C.6.1}
+  valid_document: {article: C.6.1.3}
   clearing: {at_most_days: 30, article: C.6.2.2}
   costs: {passed_on: [sdd, card, postage], article: "B.3.2.4 g, h"}
 
@@ -80,6 +80,7 @@ events:
   large_redemptions:
     share_of_fund: 5%
     amount: 500000
+    summed_over: holders                            # choice: the text also bears `fund`
     within_days: 10
     deferral: {days: 8, exactly: true}
     article: C.6.1.7
@@ -95,9 +96,9 @@ events:
   indexation:
     fees: [subscription_fee, redemption_fee, switch_fee, pac_fee, unpaid_debits]
     article: B.3.2.5
-  # An extension must be resolved two years ahead.
-  term: {last_day: 2100-12-31, warning: 30 months, article: A}
-  liquidation: {unclaimed_after: 3 months, article: C.8}
+  term: {last_day: 2100-12-31, warning: 30 months, extend_ahead: 2 years, article: A}
+  # Choice: "i termini di legge" are the ten years of the Codice civile, art. 2946.
+  liquidation: {unclaimed_after: 3 months, lapses_after: 10 years, article: C.8}
 
 plans:
   pac:

@@ -1,5 +1,6 @@
 """When a fund is valued, and by when an order must arrive."""
 
+from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -52,9 +53,14 @@ class Placement(Rule):
 
     first_day: Day
     last_day: Day
+    offer_ends: Day | None = None  # sooner, with the period itself unchanged
 
     @model_validator(mode="after")
     def _runs_forward(self) -> Self:
         if self.last_day < self.first_day:
             raise ValueError("`last_day` comes before `first_day`")
         return self
+
+    @property
+    def last_day_on_offer(self) -> date:
+        return min(self.last_day, self.offer_ends or self.last_day)

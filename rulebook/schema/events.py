@@ -56,6 +56,7 @@ class Certificates(Rule):
     charged_on: tuple[CertificateRequest, ...] = ("issue", "split", "merge")
     per: Literal["request", "certificate"] = "request"
     delivery_waits_days: Days = 0
+    coupons_are_presented: bool = False
 
 
 class Nominee(Rule):
@@ -77,15 +78,18 @@ class Indexation(Rule):
 class Term(Rule):
     last_day: Day
     warning: Duration
+    extend_ahead: Duration | None = None
 
 
 class Liquidation(Rule):
     unclaimed_after: Duration
+    lapses_after: Duration | None = None
 
 
 class Events(Section):
     large_redemptions: LargeRedemptions | None = None
     suspension: Suspension | None = None
+    nav_suspension_notice: Rule | None = None
     forced_redemption: ForcedRedemption | None = None
     succession: Succession | None = None
     certificates: Certificates | None = None

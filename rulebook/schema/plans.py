@@ -66,6 +66,7 @@ class FreePlanType(PaidPlanType):
     first_minimum: PositiveAmount
     later_minimum: PositiveAmount
     later_multiple_of: PositiveAmount = CENT
+    later_also_by: tuple[PaymentMeans, ...] = ()  # besides the channel's means
     investor_chooses_instalment: bool = False
 
 

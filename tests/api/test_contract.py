@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from investors.models import Account
-from tests.office import MEGA
+from investors.models import Account, Distributor
+from tests.office import MEGA, TREND
 
 CHECKS = [
     not_a_server_error,
@@ -42,7 +42,9 @@ def test_generated_calls_find_no_server_error_and_no_mismatch(live_bank, clock, 
     bank, office = live_bank, live_bank.office
     account = bank.account()
     bank.post("plans/", bank.pac(account))
-    office.close("2025-03-03", {MEGA: 10})
+    Distributor.objects.update(arrangement="nominee")
+    bank.post("cumulative-orders/", bank.cumulative([account]))
+    office.close("2025-03-03", {MEGA: 10, TREND: 10})
     office.post_letters()
     clock(office, "2025-03-04")
     statuses, real = set(), {"account": account, "share_class": MEGA, "type_key": "pac"}

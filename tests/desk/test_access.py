@@ -86,7 +86,7 @@ ACCESS = {
     "payments_batch": READ | {"file": "OS"},
     "payments_exchangerate": READ | {"add": "OS", "edit": "OS"},
     "payments_mandate": READ | dict.fromkeys(["add", "amend", "revoke"], "OS"),
-    "payments_payout": READ | dict.fromkeys(["add", "reissue", "cheque"], "OS"),
+    "payments_payout": READ | dict.fromkeys(["add", "reissue", "cheque", "presented"], "OS"),
     "taxes_stampdutyrun": READ | {"add": "OS"},
     "plans_plan": EXPORTED
     | dict.fromkeys(

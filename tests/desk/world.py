@@ -55,7 +55,7 @@ def build_world(office):
     approvals.approve(Approval.objects.get(kind="payouts"), office.checker, office.now)
     rate = {"currency": "USD", "date": office.today, "per_euro": Decimal("1.05")}
     case = happen(office, Certification(holding_id=order.holding_id, issued=[1]))
-    office.redeem(account, SHORT, 5_000)  # so soon that it is flagged
+    office.redeem(account, MEGA, 50)  # so soon that it is flagged
     whole = {"kind": "subscription", "share_class": office.cls(MEGA), "received_at": office.now}
     return {
         "case": case,

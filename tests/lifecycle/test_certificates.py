@@ -3,13 +3,15 @@ from decimal import Decimal as D
 import pytest
 
 from funds.catalogue import Catalogue
+from funds.coupons import Declaration, declare_coupon
 from investors.models import Investor
 from lifecycle.certificates import Certification, deliverable_from, outstanding, record_delivery
 from lifecycle.forced import ForcedRedemption
 from lifecycle.models import Certificate
-from payments.payouts import holds
+from orders.models import Order
+from payments.payouts import holds, record_presentation
 from rulebook.vocabulary import PaymentMeans
-from tests.lifecycle.events import BACK, happen, payout_of, shown
+from tests.lifecycle.events import BACK, happen, letters_to, payout_of, shown
 from tests.office import (
     BONDS,
     GEMS,
@@ -115,3 +117,23 @@ def test_the_company_pays_for_certificated_units_only_once_they_are_back(office)
     ]
     assert certify(office, account, MEGA, back=True) == "0.00"
     assert holds([payout_of(case.orders.get())], office.today) == {}
+
+
+def test_a_coupon_on_certificated_units_waits_to_be_presented(office):
+    key = "symphonia-financial-bond/RD"
+    account = office.holder_of(key)
+    certify(office, account, key, 100)
+    coupon = Declaration(per_unit=D("0.1"), ex_date=day("2025-03-04"), pay_date=day("2025-03-04"))
+    declare_coupon(office.cls(key), coupon, office.now, office.maker)
+    office.approve()
+    office.close("2025-03-04", {key: 10})
+    order = Order.objects.get(kind="coupon")
+    assert "presented" in str(*holds([payout_of(order)], office.today).values())
+    record_presentation(payout_of(order))
+    assert holds([payout_of(order)], office.today) == {}
+
+
+def test_a_back_load_certificates_letter_gives_its_settlement_date(office):
+    account = office.holder_of(MEGA, regime=BACK)
+    certify(office, account, MEGA, 100)
+    assert "certificate: 04/03/2025." in letters_to(office, account)[0]

@@ -177,3 +177,6 @@ def test_a_liquidation_stops_dealing_pays_in_parts_and_deposits_what_is_unclaime
     assert (payout_of(part).status, payout_of(final).status) == ("deposited", "due")
     reissue(payout_of(part))
     assert payout_of(part).status == "due"
+    happen(office.at("2025-08-18"), Deposit(fund_id=fund))
+    ending.lapse_deposits(day("2035-04-17"))
+    assert (payout_of(part).status, payout_of(final).status) == ("lapsed", "deposited")

@@ -10,8 +10,9 @@ from django.utils import timezone
 from rulebook.loading import shipped_paths
 from rulebook.refusals import Refusal
 from rulebook.yaml_file import FileError, parse, read_text
+from sgr_backoffice.scratch import ScratchError, scratch_database
 from sgr_backoffice.simulation.results import FIGURES, differences
-from sgr_backoffice.simulation.runner import run_scenario, scratch_database
+from sgr_backoffice.simulation.runner import run_scenario
 from sgr_backoffice.simulation.scenario import Results, Scenario, ScenarioError
 from sgr_backoffice.stagehands import Stagehands
 
@@ -37,7 +38,7 @@ class Command(BaseCommand):
                 staff.load_rulebooks([*shipped_paths(), *rulebook], timezone.now())
                 failed = [path for path in files if not self._run(path, staff, options["json"])]
                 transaction.set_rollback(True)
-        except (FileError, Refusal, ScenarioError) as error:
+        except (FileError, Refusal, ScenarioError, ScratchError) as error:
             raise CommandError(str(error)) from error
         if failed:
             raise CommandError(f"{len(failed)} of {len(files)} scenarios failed.")
