@@ -48,7 +48,9 @@ services:
     image: postgres:15
     user: postgres
     # An error's statement and detail quote the row, and so would put personal data in the log.
-    command: postgres --max_wal_size=2GB --log_error_verbosity=terse --log_min_error_statement=panic
+    command: >-
+      postgres --shared_buffers=1GB --max_wal_size=2GB
+      --log_error_verbosity=terse --log_min_error_statement=panic
     environment:
       POSTGRES_USER: sgr
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?make one with openssl rand -hex 32}

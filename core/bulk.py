@@ -5,14 +5,17 @@ would cost more than the arithmetic. Constraints and triggers all apply.
 """
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from operator import itemgetter
 from typing import Any, TypeVar
 
+import psycopg
+from django.core.exceptions import EmptyResultSet
 from django.db import connection, models
 from django.db.models.base import ModelState
 from django.db.models.expressions import RawSQL
+from psycopg.pq import Format
 
 Row = TypeVar("Row", bound=models.Model)
 
@@ -28,11 +31,26 @@ def load(rows: models.QuerySet[Row]) -> list[Row]:
     """Whole rows, with no related ones."""
     model, names = rows.model, _layout(rows.model).attributes
     loaded = []
-    for values in rows.values_list(*names):
+    for values in fetch(rows.values_list(*names)):
         row = model.__new__(model)
-        row.__dict__ = dict(zip(names, values, strict=True), _state=_state({}, is_new=False))
+        row.__dict__ = own = dict(zip(names, values, strict=True))
+        own["_state"] = _state({}, is_new=False)
         loaded.append(row)
     return loaded
+
+
+def fetch(values: models.QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
+    """A `values_list`, with times and JSON decoded by psycopg's compiled loaders."""
+    try:
+        statement, parameters = values.query.sql_with_params()
+    except EmptyResultSet:
+        return []
+    with connection.cursor() as cursor:
+        for name in ("timestamptz", "jsonb"):
+            oid = psycopg.adapters.types[name].oid
+            cursor.adapters.register_loader(oid, psycopg.adapters.get_loader(oid, Format.TEXT))
+        cursor.execute(statement, parameters)
+        return list(cursor.fetchall())
 
 
 def make(model: type[Row], **values: Any) -> Row:
@@ -45,7 +63,7 @@ def make(model: type[Row], **values: Any) -> Row:
     for name, default in layout.fresh_defaults:
         own[name] = values[name] if name in values else default()
     for name, record in related.items():
-        own[layout.relations[name]] = None if record is None else record.pk
+        own[layout.relations[name]] = None if record is None else record.id
     own["_state"] = _state(related, is_new=True)
     return row
 
@@ -83,9 +101,9 @@ class _Layout:
     def point_at_saved_records(self, row: models.Model) -> None:
         """A foreign key may have been set to a row that had no id at the time."""
         own = row.__dict__
-        for name, record in row._state.fields_cache.items():
+        for name, record in own["_state"].fields_cache.items():
             if record is not None and (key := self.relations.get(name)) and own[key] is None:
-                own[key] = record.pk
+                own[key] = record.id
 
 
 _layout = cache(_Layout)
@@ -98,11 +116,11 @@ def assign_ids(rows: Sequence[models.Model]) -> None:
         return
     with connection.cursor() as cursor:
         cursor.execute(
-            "SELECT nextval((SELECT pg_get_serial_sequence(%s, 'id')::regclass))"
-            " FROM generate_series(1, %s) ORDER BY 1",
+            "SELECT array_agg(nextval((SELECT pg_get_serial_sequence(%s, 'id')::regclass)))"
+            " FROM generate_series(1, %s)",
             [unsaved[0]._meta.db_table, len(unsaved)],
         )
-        for row, (id_,) in zip(unsaved, cursor.fetchall(), strict=True):
+        for row, id_ in zip(unsaved, sorted(cursor.fetchone()[0]), strict=True):
             row.__dict__["id"] = id_
 
 
@@ -135,13 +153,31 @@ def update(rows: Sequence[models.Model], *names: str) -> None:
     fields: list[Any] = [f for f in meta.concrete_fields if f.name in names or f.primary_key]
     for row in rows if layout.relations.keys() & names else ():
         layout.point_at_saved_records(row)
-    columns = ", ".join(f'"{f.column}" {f.cast_db_type(connection)}' for f in fields)
-    settings = ", ".join(f'"{f.column}" = new."{f.column}"' for f in fields if not f.primary_key)
-    keys = [(field.column, field.attname) for field in fields]
-    values = [{column: row.__dict__[name] for column, name in keys} for row in rows]
+    columns = [f'"{field.column}"' for field in fields]
+    arrays = ", ".join(f"%s::{field.cast_db_type(connection)}[]" for field in fields)
+    settings = ", ".join(f"{name} = new.{name}" for name in columns if name != '"id"')
     with connection.cursor() as cursor:
         cursor.execute(
             f'UPDATE "{meta.db_table}" AS old SET {settings}'
-            f" FROM json_to_recordset(%s) AS new ({columns}) WHERE old.id = new.id",
-            [json.dumps(values, default=str)],  # as text, a decimal keeps every digit
+            f" FROM unnest({arrays}) AS new ({', '.join(columns)}) WHERE old.id = new.id",
+            [_array(field, rows) for field in fields],
         )
+
+
+def _array(field: Any, rows: Sequence[models.Model]) -> str:
+    """As PostgreSQL writes one. As text, a decimal keeps every digit."""
+    write: Callable[[Any], str] = str
+    if isinstance(field, models.JSONField):
+        write = _quoted_json
+    elif isinstance(field, models.CharField | models.TextField):
+        write = _quoted
+    values = (row.__dict__[field.attname] for row in rows)
+    return "{" + ",".join(["NULL" if value is None else write(value) for value in values]) + "}"
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _quoted_json(value: object) -> str:
+    return _quoted(json.dumps(value))

@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from django.contrib import admin, messages
 from django.contrib.admin.options import IncorrectLookupParameters
+from django.contrib.admin.views.main import PAGE_VAR
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model, Q, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -26,6 +27,7 @@ from unfold.admin import ModelAdmin
 from core import wording
 from desk import downloads
 from desk.actions import Action
+from desk.paging import LookAheadPaginator
 from desk.panels import Link, Panel, list_url, status_badge, url_of
 from desk.scope import staff_member, visible
 from desk.templatetags.desk import cell
@@ -102,6 +104,11 @@ class DeskAdmin(ModelAdmin, Generic[Record]):  # type: ignore[misc]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Record]:
         return visible(self.model, staff_member(request))
+
+    def get_paginator(
+        self, request: HttpRequest, queryset: QuerySet[Record], per_page: int
+    ) -> LookAheadPaginator:
+        return LookAheadPaginator(queryset, per_page, request.GET.get(PAGE_VAR, ""))
 
     def matching(self, text: str) -> Q | None:
         """None leaves the search to `search_fields`."""

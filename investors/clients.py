@@ -53,7 +53,7 @@ def load_profiles(account_ids: Collection[int]) -> dict[int, AccountProfile]:
         )
     )
     profiles = {}
-    for account_id, holder_id, distributor_id, iban, reinvested, *values in rows:
+    for account_id, holder_id, distributor_id, iban, reinvested, *values in bulk.fetch(rows):
         client = _client((traits(*values[:5]), *joint.get(account_id, ())), *values[5:])
         person = person_key(holder_id, values[4])
         profiles[account_id] = AccountProfile(

@@ -1,9 +1,9 @@
 """The confirmation of an executed order, with all that the regulations list for it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from django.db.models import Sum
+from django.db.models import OuterRef, Prefetch, Subquery, Sum, prefetch_related_objects
 
 from funds.catalogue import Catalogue
 from letters.content import (
@@ -98,14 +98,27 @@ MEANS: dict[str, str] = {
 }
 
 
+def load_movements(orders: Sequence[Order]) -> None:
+    """For many letters at once, each movement with the units that its holding had after it."""
+    so_far = Movement.objects.filter(holding=OuterRef("holding"), pk__lte=OuterRef("pk"))
+    held = so_far.order_by().values("holding").annotate(held=Sum(units_change())).values("held")
+    movements = Movement.objects.select_related("holding").annotate(units_after=Subquery(held))
+    prefetch_related_objects(orders, Prefetch("movements", movements.order_by("pk"), "confirmed"))
+
+
+def _movements(order: Order) -> list[Movement]:
+    if not hasattr(order, "confirmed"):
+        load_movements([order])
+    return list(vars(order)["confirmed"])
+
+
 def confirmation(order: Order, plan: Plan | None, catalogue: Catalogue) -> Body:
     if order.coupon_id:
         return coupon_advice(order, catalogue)
     if order.compensates_id:
         return compensation_advice(order, catalogue)
-    movements = list(
-        order.movements.filter(holding__account=order.holding.account_id).order_by("pk")
-    )
+    account_id = order.holding.account_id
+    movements = [each for each in _movements(order) if each.holding.account_id == account_id]
     body = Body(SUBJECTS[order.kind], OPENINGS[order.kind], [("Operazione", order.reference)])
     if plan:
         body.references.append(("Piano", f"{plan.name}, n. {plan.reference}"))
@@ -126,7 +139,7 @@ def confirmation(order: Order, plan: Plan | None, catalogue: Catalogue) -> Body:
 
 def transfer_received(order: Order, catalogue: Catalogue) -> Body:
     """The other side's tax and holdings are none of the recipient's business."""
-    arrival = order.movements.get(holding=order.target)
+    (arrival,) = (each for each in _movements(order) if each.holding_id == order.target.pk)
     request = Block("Il trasferimento", details=list(_request(order, None)))
     return Body(
         "Quote ricevute per trasferimento",
@@ -173,13 +186,11 @@ def _request(order: Order, plan: Plan | None) -> Iterator[Row]:
 
 def _movement(movement: Movement, order: Order, catalogue: Catalogue) -> Block:
     block = class_block(catalogue.classes[movement.share_class_id], MOVEMENTS[movement.kind])
-    so_far = Movement.objects.filter(holding=movement.holding_id, pk__lte=movement.pk)
-    held: Decimal = so_far.aggregate(units=Sum(units_change()))["units"]
     block.details = [
         ("Giorno di riferimento", italian(movement.reference_date)),
         ("Valore della quota", euro(movement.nav)),
         ("Giorno di regolamento", italian(movement.settlement_date)),
-        ("Quote dopo l’operazione", italian(held)),
+        ("Quote dopo l’operazione", italian(vars(movement)["units_after"])),
     ]
     if movement.kind in _UNITS or order.undoes_id:
         return _units_alone(block, movement, order)

@@ -2,7 +2,8 @@
 
 import hashlib
 import logging
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from email.utils import formataddr, parseaddr
 
@@ -11,34 +12,53 @@ from django.core.mail import EmailMessage, get_connection
 from django.db import transaction
 from django.db.models import QuerySet
 
+from core import bulk
 from core.outbox import wake
 from letters.models import Letter, LetterFile
 from letters.rendering import render
 from rulebook.calendar import rome_date
 from rulebook.refusals import Code, Refusal
 
+RENDERED_AT_A_TIME = 25
 RETRY_MINUTES = (1, 5, 15, 60, 240, 720)
 logger = logging.getLogger(__name__)
 
 
 def render_next(now: datetime) -> bool:
-    """Returns whether there was a letter to render."""
-    return _work_on_next(Letter.Status.TO_RENDER, now, _render)
+    """Returns whether there were letters to render."""
+    with _next_letters(Letter.Status.TO_RENDER, now, RENDERED_AT_A_TIME) as letters:
+        files = []
+        for letter in letters:
+            with _attempt(letter, now):
+                files.append(_render(letter))
+        LetterFile.objects.bulk_create(files)
+    return bool(letters)
 
 
 def send_next(now: datetime) -> bool:
     """A crash between sending and committing sends it again, under the same Message-ID."""
-    return _work_on_next(Letter.Status.TO_SEND, now, _send)
+    with _next_letters(Letter.Status.TO_SEND, now, 1) as letters:
+        for letter in letters:
+            with _attempt(letter, now):
+                _send(letter, now)
+    return bool(letters)
 
 
-@transaction.atomic
-def _work_on_next(status: str, now: datetime, work: Callable[[Letter, datetime], None]) -> bool:
+@contextmanager
+def _next_letters(status: str, now: datetime, most: int) -> Iterator[list[Letter]]:
+    """Locked, and saved afterwards."""
     due = Letter.objects.filter(status=status, next_attempt_at__lte=now).order_by("next_attempt_at")
-    letter = due.select_for_update(skip_locked=True, no_key=True).first()
-    if letter is None:
-        return False
+    with transaction.atomic():
+        letters = bulk.load(due.select_for_update(skip_locked=True, no_key=True)[:most])
+        yield letters
+        delivery = ["status", "attempts", "next_attempt_at", "last_error", "delivered_at"]
+        bulk.update(letters, "sha256", *delivery)
+
+
+@contextmanager
+def _attempt(letter: Letter, now: datetime) -> Iterator[None]:
     try:
-        work(letter, now)
+        yield
         letter.attempts, letter.last_error = 0, ""
     except (OSError, RuntimeError, ValueError) as error:
         logger.warning("Letter %s failed: %s", letter.reference, type(error).__name__)
@@ -48,16 +68,13 @@ def _work_on_next(status: str, now: datetime, work: Callable[[Letter, datetime],
         else:
             letter.status = Letter.Status.FAILED
         letter.attempts += 1
-    delivery = ["status", "attempts", "next_attempt_at", "last_error", "delivered_at"]
-    letter.save(update_fields=["sha256", *delivery])
-    return True
 
 
-def _render(letter: Letter, now: datetime) -> None:
+def _render(letter: Letter) -> LetterFile:
     pdf = render(letter.content, letter.reference, letter.date)
-    LetterFile.objects.create(letter=letter, pdf=pdf)
     letter.sha256 = hashlib.sha256(pdf).hexdigest()
     letter.status = Letter.Status.TO_SEND if letter.email else Letter.Status.TO_PRINT
+    return LetterFile(letter=letter, pdf=pdf)
 
 
 def stored_pdf(letter: Letter) -> bytes:

@@ -12,7 +12,7 @@ from core.models import Installation, OutboxEntry
 from core.outbox import LETTER_TOPICS, Topic
 from funds.catalogue import Catalogue
 from letters import plan_letters
-from letters.confirmations import confirmation, transfer_received
+from letters.confirmations import confirmation, load_movements, transfer_received
 from letters.content import Body, page
 from letters.models import Letter
 from letters.notices import body_of
@@ -22,7 +22,7 @@ from plans.terms import type_of
 from rulebook.calendar import rome_date
 from rulebook.vocabulary import Letters
 
-BATCH = 100
+BATCH = 250
 logger = logging.getLogger(__name__)
 
 
@@ -31,7 +31,7 @@ def write_letters(now: datetime, after: int = 0) -> int | None:
     with transaction.atomic():
         due = OutboxEntry.objects.filter(topic__in=LETTER_TOPICS, pk__gt=after).order_by("pk")
         entries = list(due.select_for_update(skip_locked=True)[:BATCH])
-        writer, letters, done = _Writer(now), [], []
+        writer, letters, done = _Writer(now, entries), [], []
         for entry in entries:
             try:
                 letters.append(writer.letter_for(entry))
@@ -44,8 +44,14 @@ def write_letters(now: datetime, after: int = 0) -> int | None:
 
 
 class _Writer:
-    def __init__(self, now: datetime) -> None:
+    def __init__(self, now: datetime, entries: list[OutboxEntry]) -> None:
         self.now, self.catalogue, self.is_demo = now, Catalogue(), Installation.is_demo()
+        self.orders = (
+            Order.objects.select_related("holding__account__holder")
+            .prefetch_related("holding__account__distributor", "holding__account__joint_holders")
+            .in_bulk([each.subject_id for each in entries if each.topic == Topic.CONFIRMATION_DUE])
+        )
+        load_movements(list(self.orders.values()))
 
     def letter_for(self, entry: OutboxEntry) -> Letter:
         letter = Letter(event_key=f"{entry.topic}:{entry.subject_id}", date=rome_date(self.now))
@@ -54,10 +60,7 @@ class _Writer:
             holding = Holding.objects.get(pk=entry.subject_id)
             return self._address(letter, body_of(int(entry.detail)), holding)
         if entry.topic == Topic.CONFIRMATION_DUE:
-            orders = Order.objects.select_related(
-                "holding__account__holder", "holding__account__distributor"
-            )
-            letter.kind, letter.order = Letter.Kind.CONFIRMATION, orders.get(pk=entry.subject_id)
+            letter.kind, letter.order = Letter.Kind.CONFIRMATION, self.orders[entry.subject_id]
             if letter.order.origin != Order.Origin.REQUEST:
                 letter.plan = Plan.objects.get(entries__order=letter.order)
             if entry.detail == "recipient":

@@ -14,7 +14,7 @@
   author: company.name,
   date: datetime(year: year, month: month, day: day),
 )
-#set text(font: "Source Sans Pro", size: 10pt, lang: "it", fill: ink, number-width: "tabular")
+#set text(font: "Source Sans Pro", size: 10pt, lang: "it", fill: ink)
 #set par(leading: 0.55em, spacing: 1.1em)
 #set page(
   paper: "a4",
@@ -24,7 +24,7 @@
     line(length: 100%, stroke: hairline)
     v(-1mm)
     grid(
-      columns: (1fr, auto),
+      columns: (1fr, 22mm),
       gutter: 6mm,
       [#company.name · #company.address · #company.registration \
         Depositario: #company.depositary],
@@ -36,7 +36,7 @@
 #let label(body) = text(size: 8pt, fill: muted, body)
 
 #let amounts(section) = table(
-  columns: (1fr, auto),
+  columns: (1fr, 33mm),
   align: (left, right),
   inset: (x: 2mm, y: 1.5mm),
   stroke: (_, y) => if y < section.figures.len() { (bottom: hairline) },

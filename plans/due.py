@@ -7,7 +7,6 @@ until then still counts. A close makes any that beat has not.
 import heapq
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from random import Random
@@ -144,8 +143,11 @@ class Run:
         received_at = min(terms.cut_off_of(plan, day, catalogue), intake.now)
         is_collected = plan.payment_means != PaymentMeans.TRANSFER
         order = intake.draft(
-            replace(
-                terms.instruction_for(plan, intake, received_at, amount),
+            terms.instruction_for(
+                plan,
+                intake,
+                received_at,
+                amount,
                 due_date=due,
                 value_date=day if is_collected else None,
                 payment_received_date=day,

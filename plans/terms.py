@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import islice, takewhile
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from funds.catalogue import Catalogue
 from orders.instructions import Instruction
@@ -88,7 +88,7 @@ def pass_over_dates_before(plan: Plan, day: date, catalogue: Catalogue) -> None:
 
 
 def instruction_for(
-    plan: Plan, intake: Intake, received_at: datetime, amount: Decimal | None
+    plan: Plan, intake: Intake, received_at: datetime, amount: Decimal | None, **dates: Any
 ) -> Instruction:
     kind, origin = _ORDERS[plan.kind]
     holding = intake.holdings_by_id[plan.holding_id]
@@ -112,6 +112,7 @@ def instruction_for(
         may_keep_its_regime=plan.takes_payments
         and holding.share_class_id in intake.catalogue.absorbed_by,
         terms_since=terms_since(plan, intake.catalogue),
+        **dates,
     )
 
 

@@ -1,5 +1,6 @@
 """The Celery app: `celery -A sgr_backoffice.celery worker -Q closing,letters`, and `… beat`."""
 
+import gc
 import logging
 import os
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 from celery import Celery
 from celery.beat import Scheduler
-from celery.signals import celeryd_init, heartbeat_sent, setup_logging
+from celery.signals import celeryd_init, heartbeat_sent, setup_logging, worker_process_init
 from django.conf import settings
 
 from core import pulse
@@ -28,6 +29,19 @@ class PulsingScheduler(Scheduler):
     def tick(self, *args: Any, **kwargs: Any) -> Any:
         _record_pulse("beat")
         return super().tick(*args, **kwargs)
+
+
+@celeryd_init.connect
+def give_way_to_closes(options: dict[str, Any], **_: Any) -> None:
+    if "closing" not in (options.get("queues") or ["closing"]):
+        os.nice(10)
+
+
+@worker_process_init.connect
+def collect_garbage_seldom(**_: Any) -> None:
+    """A batch of orders is many objects and few cycles: looking for them often is wasted time."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 @heartbeat_sent.connect

@@ -104,7 +104,12 @@ DATABASES = {
     "default": env.db_url_config(env.str("DATABASE_URL", "") or "postgres:///sgr?host=/unset")
 }
 DATABASES["default"].update(CONN_MAX_AGE=60, CONN_HEALTH_CHECKS=True)
-DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+DATABASES["default"]["OPTIONS"] = {
+    "connect_timeout": 10,
+    # Compiling a query costs more than any of ours saves, and the planner's default is for disks
+    # that spin.
+    "options": "-c jit=off -c random_page_cost=1.1",
+} | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = env.str("REDIS_URL", "") or "unix:///unset"
 

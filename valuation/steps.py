@@ -44,13 +44,15 @@ def deal_own_orders(fund: Fund, day: date, now: datetime, catalogue: Catalogue) 
     """Sales, then purchases, each as they were created. Returns whether anything was done."""
     due = agenda.own_orders(fund).filter(reference_date=day)
     ids = due.values_list("holding", "target_holding", "target_fund")
-    moved = {id_ for own, other, later in ids for id_ in (own, not later and other) if id_}
+    moved = {
+        id_ for own, other, later in bulk.fetch(ids) for id_ in (own, not later and other) if id_
+    }
     if not moved:
         return False
     turns = _Turns(fund, day, now, catalogue, moved)
     # Read again under the locks.
     in_turn = due.order_by("pk").values_list("pk", "kind", "origin", "received_at", _IS_DEFERRED)
-    for step, orders in turns.batches([row[0] for row in sorted(in_turn, key=_turn)]):
+    for step, orders in turns.batches([row[0] for row in sorted(bulk.fetch(in_turn), key=_turn)]):
         sales = (order for order in orders if order.kind not in _PURCHASES)
         step.start(selling={id_ for order in sales for id_ in agenda.holdings_moved_by(order)})
         for order in orders:

@@ -147,9 +147,7 @@ class MandateAdmin(DeskAdmin[Mandate]):
     list_actions, record_actions = (SignMandate,), (AmendMandate, RevokeMandate)
 
     def matching(self, text: str) -> Q:
-        return Q(reference__iexact=text) | Q(
-            account__in=Account.objects.filter(finding.accounts_matching(text))
-        )
+        return Q(reference__iexact=text) | Q(account__in=finding.accounts_found(text))
 
     def panels(self, request: HttpRequest, record: Mandate) -> list[Panel]:
         debits = [

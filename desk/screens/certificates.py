@@ -16,7 +16,6 @@ from desk.panels import Facts, Panel, Table, facts_of, link
 from desk.screens.cases import AskForEvent
 from desk.screens.tables import ORDER_RELATIONS
 from funds.catalogue import Catalogue
-from investors.models import Account
 from lifecycle import certificates
 from lifecycle.models import Certificate
 from orders.models import Holding
@@ -94,7 +93,7 @@ class CertificateAdmin(DeskAdmin[Certificate]):
     record_actions = (Deliver,)
 
     def matching(self, text: str) -> Q:
-        accounts = Account.objects.filter(finding.accounts_matching(text))
+        accounts = finding.accounts_found(text)
         return Q(holding__account__in=accounts) | finding.by_reference("C", text)
 
     def panels(self, request: HttpRequest, record: Certificate) -> list[Panel]:

@@ -15,7 +15,6 @@ from desk.base import REFERENCE, STATUS, DeskAdmin
 from desk.forms import DeskForm
 from desk.panels import Facts, Link, Note, Panel, facts_of, status_badge, url_of
 from desk.scope import staff_member
-from investors.models import Account
 from letters import delivery
 from letters.models import Letter
 from letters.rendering import join
@@ -52,8 +51,8 @@ class LetterAdmin(DeskAdmin[Letter]):
     actions = ("download_for_printing", "mark_printed")
 
     def matching(self, text: str) -> Q:
-        accounts = Account.objects.filter(finding.accounts_matching(text))
-        return Q(account__in=accounts) | finding.by_reference("L", text)
+        by_account = Q(account__in=finding.accounts_found(text))
+        return finding.any_of(Letter, by_account, finding.by_reference("L", text))
 
     def get_urls(self) -> list[URLPattern]:
         return [*super().get_urls(), self.route("<int:pk>/pdf/", "pdf", self.pdf_view)]

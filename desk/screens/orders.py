@@ -133,7 +133,7 @@ class OrderAdmin(DeskAdmin[Order]):
     )
 
     def matching(self, text: str) -> Q:
-        return finding.dealing_matching("O", text)
+        return finding.dealing_matching(Order, text, finding.accounts_found(text))
 
     def panels(self, request: HttpRequest, record: Order) -> list[Panel]:
         catalogue = Catalogue()

@@ -44,7 +44,7 @@ class PlanAdmin(DeskAdmin[Plan]):
     list_actions, record_actions = OPENINGS, ACTIONS
 
     def matching(self, text: str) -> Q:
-        return finding.dealing_matching("P", text)
+        return finding.dealing_matching(Plan, text, finding.accounts_found(text))
 
     def panels(self, request: HttpRequest, record: Plan) -> list[Panel]:
         catalogue = Catalogue()

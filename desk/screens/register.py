@@ -18,7 +18,6 @@ from desk.screens.certificates import Certify, certificates_table
 from desk.screens.tables import ORDER_RELATIONS, movements_table, plans_table
 from desk.screens.transfers import Give, Sell
 from funds.catalogue import Catalogue
-from investors.models import Account
 from orders.charges import charge_cost
 from orders.explanation import explain
 from orders.models import Charge, Holding, Lot, Movement
@@ -102,7 +101,7 @@ class HoldingAdmin(DeskAdmin[Holding]):
     search_fields = ("account__iban",)
 
     def matching(self, text: str) -> Q:
-        return Q(account__in=Account.objects.filter(finding.accounts_matching(text)))
+        return Q(account__in=finding.accounts_found(text))
 
     def panels(self, request: HttpRequest, record: Holding) -> list[Panel]:
         (worth,) = value_holdings([record])
@@ -149,8 +148,8 @@ class MovementAdmin(DeskAdmin[Movement]):
     search_fields = ("holding__account__iban",)
 
     def matching(self, text: str) -> Q:
-        accounts = Account.objects.filter(finding.accounts_matching(text))
-        return Q(holding__account__in=accounts) | finding.by_reference("M", text)
+        by_account = Q(holding__account__in=finding.accounts_found(text))
+        return finding.any_of(Movement, by_account, finding.by_reference("M", text))
 
     def panels(self, request: HttpRequest, record: Movement) -> list[Panel]:
         rows = facts_of(

@@ -17,8 +17,10 @@ def page(request: HttpRequest) -> dict[str, Any]:
     user = staff_member(request)
     text = request.GET.get("q", "").replace("\0", "").strip()[: finding.LONGEST_QUERY]
     query = urlencode({"q": text})
-    investors = visible(Investor, user).filter(finding.investors_matching(text))[: LATEST + 1]
-    accounts = visible(Account, user).filter(finding.accounts_matching(text))
+    # Each table follows from the rows shown in the one before, however many more would match.
+    investors = list(visible(Investor, user).filter(finding.investors_matching(text))[: LATEST + 1])
+    theirs = visible(Account, user).filter(finding.accounts_matching(text, investors))
+    accounts = list(theirs.select_related("holder")[: LATEST + 1])
     tables = [
         Table(
             _("Investors"),
@@ -28,20 +30,19 @@ def page(request: HttpRequest) -> dict[str, Any]:
         Table(
             _("Accounts"),
             [_("Account"), _("First holder"), "IBAN"],
-            [
-                [link(a), str(a.holder), a.iban]
-                for a in accounts.select_related("holder")[: LATEST + 1]
-            ],
+            [[link(each), str(each.holder), each.iban] for each in accounts],
         ),
     ]
-    for table, model in zip(tables, (Investor, Account), strict=True):
-        if len(table.rows) > LATEST:
-            table.more = Link(_("See them all"), list_url(model, query=query))
-    orders = visible(Order, user).filter(finding.dealing_matching("O", text))
+    orders = visible(Order, user).filter(finding.dealing_matching(Order, text, accounts))
+    plans = visible(Plan, user).filter(finding.dealing_matching(Plan, text, accounts))
     tables += [
-        plans_table(visible(Plan, user).filter(finding.dealing_matching("P", text)), query),
+        plans_table(plans, query),
         orders_table(_("Orders"), orders, query, with_account=True),
     ]
+    has_more = False
+    for table, model in zip(tables, (Investor, Account, Plan, Order), strict=True):
+        if has_more := has_more or len(table.rows) > LATEST:
+            table.more = Link(_("See them all"), list_url(model, query=query))
     hint = _("Nothing matches. Try part of a name, a codice fiscale, an IBAN or a reference.")
     panels: list[Panel] = (
         [*tables] if any(table.rows for table in tables) else [Note(hint, "plain")]

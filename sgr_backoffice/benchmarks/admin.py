@@ -13,7 +13,9 @@ from django.urls import reverse
 from core.models import Role, User
 from desk.panels import list_url, url_of
 from desk.site import site
-from orders.models import Order
+from investors.models import Account, Investor
+from letters.models import Letter
+from orders.models import Holding, Movement, Order
 from plans.models import Plan
 from sgr_backoffice.benchmarks.register import Register
 from sgr_backoffice.benchmarks.servers import BenchmarkError, web_server
@@ -33,6 +35,7 @@ def _pages(user: User) -> dict[str, str]:
         "an IBAN": account.iban,
         "an order": order.reference,
     }
+    surname = urlencode({"q": holder.name})
     lists = [
         model
         for model in site._registry
@@ -46,12 +49,16 @@ def _pages(user: User) -> dict[str, str]:
             for name, text in searches.items()
         },
         **{f"list of {model._meta.model_name}": list_url(model) for model in lists},
+        **{
+            f"list of {model._meta.model_name}, by a surname": list_url(model, query=surname)
+            for model in (Investor, Account, Holding, Order, Movement, Plan, Letter)
+        },
         "list of large redemptions": reverse("admin:flags"),
     }
 
 
 def _milliseconds(port: int, path: str, cookie: str) -> float:
-    with closing(HTTPConnection(HOST, port, timeout=300)) as server:
+    with closing(HTTPConnection(HOST, port, timeout=60)) as server:
         start = time.perf_counter()
         server.request("GET", path, headers={"Cookie": cookie})
         response = server.getresponse()

@@ -34,6 +34,7 @@ INITDB_OPTIONS = (
 SERVER_OPTIONS = (
     "--listen_addresses=",
     "--max_wal_size=2GB",
+    "--shared_buffers=1GB",  # taken only as it is used
     # An error's statement and detail quote the row, and so would put personal data in the log.
     "--log_error_verbosity=terse",
     "--log_min_error_statement=panic",
