@@ -1,8 +1,9 @@
 """What every resource shares: its scope, its list, its record, and the way it changes things."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Mapping
 from functools import cached_property, wraps
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from django.db import transaction
 from django.db.models import Model, QuerySet
@@ -20,7 +21,7 @@ from api import gate, idempotency
 from api.fields import Cursor, Id, Strict
 from api.models import ApiKey
 from api.problems import not_found
-from api.scope import visible
+from api.scope import agreed_classes, visible
 from core import audit
 from funds.models import ShareClass
 from investors.models import Distributor
@@ -31,6 +32,7 @@ Other = TypeVar("Other", bound=Model)
 Shape = type[serializers.Serializer[Any]]
 Handler = Callable[..., Response]
 MOST_IN_A_PAGE = 500
+_SERIALIZERS = threading.local()
 
 
 class Query(Strict):
@@ -40,10 +42,18 @@ class Query(Strict):
     limit = serializers.IntegerField(min_value=1, max_value=MOST_IN_A_PAGE, default=100)
 
 
+def _serializer(shape: Shape) -> serializers.Serializer[Any]:
+    """Each thread keeps its own: building one costs more than using it."""
+    kept: dict[Shape, serializers.Serializer[Any]] = vars(_SERIALIZERS)  # type: ignore[assignment]
+    if shape not in kept:
+        kept[shape] = shape(context={})
+    return kept[shape]
+
+
 def checked(shape: Shape, data: Any) -> dict[str, Any]:
-    serializer = shape(data=data)
-    serializer.is_valid(raise_exception=True)
-    return dict(serializer.validated_data)
+    if not isinstance(data, Mapping):
+        shape(data=data).is_valid(raise_exception=True)
+    return dict(_serializer(shape).run_validation(data))
 
 
 class Route(ViewSet):
@@ -72,7 +82,7 @@ class Route(ViewSet):
 
     @cached_property
     def classes(self) -> dict[int, ShareClass]:
-        return visible(ShareClass, self.distributor).in_bulk()
+        return {each.pk: each for each in agreed_classes.rows([self.distributor.pk])}
 
     @cached_property
     def _class_ids(self) -> dict[str, int]:
@@ -90,7 +100,10 @@ class Route(ViewSet):
         return record
 
     def shown(self, shape: Shape, value: Any, *, many: bool = False) -> Any:
-        return shape(value, many=many, context={"route": self}).data
+        serializer = _serializer(shape)
+        cast(dict[str, Any], serializer.context)["route"] = self
+        show = serializer.to_representation
+        return [*map(show, value)] if many else show(value)
 
 
 class Resource(Route, Generic[Record]):

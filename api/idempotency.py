@@ -15,11 +15,17 @@ from rest_framework.response import Response
 
 from api import problems
 from api.models import Answer
+from core import bulk
 from investors.models import Distributor
 from rulebook.refusals import Refusal
 
 HEADER = "Idempotency-Key"
 KEY_PATTERN = "^[!-~]{1,255}$"
+_CLAIM = (
+    "INSERT INTO api_answer (distributor_id, key, request_sha256, received_at, status, body)"
+    " VALUES (%s, %s, %s, %s, 0, '') ON CONFLICT DO NOTHING RETURNING id"
+)
+_RECORD = "UPDATE api_answer SET status = %s, body = %s WHERE id = %s RETURNING id"
 
 
 def key_of(request: Request, *, required: bool) -> str | None:
@@ -30,7 +36,7 @@ def key_of(request: Request, *, required: bool) -> str | None:
     return key
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def once(
     request: Request,
     key: str,
@@ -44,21 +50,21 @@ def once(
     """
     asked = json.dumps([request.method, request.path, request.data], sort_keys=True)
     digest = hashlib.sha256(asked.encode()).hexdigest()
-    answer, is_first = Answer.objects.get_or_create(
-        distributor=distributor, key=key, defaults={"request_sha256": digest, "received_at": now}
-    )
-    if answer.request_sha256 != digest:
-        detail = _("This Idempotency-Key was used for a different call.")
-        raise problems.Problem(422, "idempotency_key_reused", detail, HEADER)
-    if is_first:
-        answer.status, body = _outcome(work)
-        answer.body = JSONRenderer().render(body).decode()
-        answer.save(update_fields=["status", "body"])
+    if claimed := bulk.run(_CLAIM, [distributor.pk, key, digest, now]):
+        status, body = _outcome(work)
+        text = JSONRenderer().render(body).decode()
+        bulk.run(_RECORD, [status, text, claimed[0][0]])
+    else:
+        answer = Answer.objects.get(distributor=distributor, key=key)
+        if answer.request_sha256 != digest:
+            detail = _("This Idempotency-Key was used for a different call.")
+            raise problems.Problem(422, "idempotency_key_reused", detail, HEADER)
+        status, text = answer.status, answer.body
     return Response(
-        json.loads(answer.body),
-        answer.status,
-        headers={} if is_first else {"Idempotent-Replayed": "true"},
-        content_type=problems.MEDIA_TYPE if answer.status >= 400 else None,
+        json.loads(text),
+        status,
+        headers={} if claimed else {"Idempotent-Replayed": "true"},
+        content_type=problems.MEDIA_TYPE if status >= 400 else None,
     )
 
 

@@ -5,6 +5,8 @@ import secrets
 from datetime import datetime, timedelta
 
 from api.models import ApiKey
+from core import bulk
+from core.compiled import compiled
 from core.models import User
 from investors.models import Distributor
 from rulebook.refusals import Code, Refusal
@@ -45,6 +47,12 @@ def revoke_key(key: ApiKey, now: datetime) -> None:
     ApiKey.objects.filter(pk=key.pk, revoked_at=None).update(revoked_at=now)
 
 
+_keys = compiled(str)(lambda hashes: ApiKey.objects.filter(sha256__in=hashes))
+_distributors = compiled(int)(lambda ids: Distributor.objects.filter(pk__in=ids))
+
+
 def valid_key(secret: str, now: datetime) -> ApiKey | None:
-    key = ApiKey.objects.select_related("distributor").filter(sha256=_hashed(secret)).first()
-    return key if key and key.is_valid_at(now) else None
+    for key in _keys.rows([_hashed(secret)]):
+        bulk.relate(key, distributor=_distributors.rows([key.distributor_id])[0])
+        return key if key.is_valid_at(now) else None
+    return None

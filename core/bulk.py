@@ -18,39 +18,56 @@ from django.db.models.expressions import RawSQL
 from psycopg.pq import Format
 
 Row = TypeVar("Row", bound=models.Model)
+_DECODED_BY_PSYCOPG = [psycopg.adapters.types[name].oid for name in ("timestamptz", "jsonb")]
 
 
 def among(ids: Iterable[int | None]) -> RawSQL:
     """For `__in`, as one parameter however many ids there are."""
-    return RawSQL(
-        "SELECT unnest(%s::bigint[])", [f"{{{','.join(str(id_) for id_ in ids if id_)}}}"]
-    )
+    return RawSQL("SELECT unnest(%s::bigint[])", [id_array(ids)])
+
+
+def id_array(ids: Iterable[int | None]) -> str:
+    return "{" + ",".join(map(str, filter(None, ids))) + "}"
 
 
 def load(rows: models.QuerySet[Row]) -> list[Row]:
     """Whole rows, with no related ones."""
-    model, names = rows.model, _layout(rows.model).attributes
-    loaded = []
-    for values in fetch(rows.values_list(*names)):
+    return as_rows(rows.model, fetch(every_column(rows)))
+
+
+def every_column(rows: models.QuerySet[Row, Any]) -> models.QuerySet[Row, Any]:
+    return rows.values_list(*_layout(rows.model).attributes)
+
+
+def as_rows(model: type[Row], fetched: Iterable[tuple[Any, ...]]) -> list[Row]:
+    names, rows = _layout(model).attributes, []
+    for values in fetched:
         row = model.__new__(model)
         row.__dict__ = own = dict(zip(names, values, strict=True))
         own["_state"] = _state({}, is_new=False)
-        loaded.append(row)
-    return loaded
+        rows.append(row)
+    return rows
 
 
 def fetch(values: models.QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
-    """A `values_list`, with times and JSON decoded by psycopg's compiled loaders."""
+    """A `values_list`."""
     try:
-        statement, parameters = values.query.sql_with_params()
+        return run(*values.query.sql_with_params())
     except EmptyResultSet:
         return []
+
+
+def run(sql: str, parameters: Sequence[Any]) -> list[tuple[Any, ...]]:
     with connection.cursor() as cursor:
-        for name in ("timestamptz", "jsonb"):
-            oid = psycopg.adapters.types[name].oid
-            cursor.adapters.register_loader(oid, psycopg.adapters.get_loader(oid, Format.TEXT))
-        cursor.execute(statement, parameters)
+        decode_natively(cursor)
+        cursor.execute(sql, parameters)
         return list(cursor.fetchall())
+
+
+def decode_natively(cursor: Any) -> None:
+    """psycopg's own loaders of times and JSON are quicker than Django's."""
+    for oid in _DECODED_BY_PSYCOPG:
+        cursor.adapters.register_loader(oid, psycopg.adapters.get_loader(oid, Format.TEXT))
 
 
 def make(model: type[Row], **values: Any) -> Row:
@@ -154,7 +171,9 @@ def update(rows: Sequence[models.Model], *names: str) -> None:
     for row in rows if layout.relations.keys() & names else ():
         layout.point_at_saved_records(row)
     columns = [f'"{field.column}"' for field in fields]
-    arrays = ", ".join(f"%s::{field.cast_db_type(connection)}[]" for field in fields)
+    # A cast to a length would cut a text short, where the column refuses it.
+    types = [field.cast_db_type(connection).partition("(")[0] for field in fields]
+    arrays = ", ".join(f"%s::{each}[]" for each in types)
     settings = ", ".join(f"{name} = new.{name}" for name in columns if name != '"id"')
     with connection.cursor() as cursor:
         cursor.execute(

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, Generic, TypeVar
 
 from django.db import IntegrityError, models
 
+from core.compiled import Compiled, compiled
 from rulebook.refusals import Code, Refusal
 
 Record = TypeVar("Record", bound=models.Model)
@@ -18,12 +20,18 @@ class DuplicateReference(Refusal):
         self.earlier = earlier
 
 
+@cache
+def _known(model: type[Record]) -> Compiled[Record]:
+    given = model._default_manager.exclude(external_reference="").order_by()
+    return compiled(str)(lambda references: given.filter(external_reference__in=references))
+
+
 class References(Generic[Record]):
     """Those in use, among the ones that a batch brings."""
 
     def __init__(self, model: type[Record], references: Iterable[str]) -> None:
-        known = model._default_manager.filter(external_reference__in=set(references) - {""})
-        self._used = {_key(record): record for record in known.exclude(external_reference="")}
+        given = set(references) - {""}
+        self._used = {_key(each): each for each in (_known(model).rows(given) if given else ())}
 
     def check_unused(self, record: models.Model) -> None:
         if earlier := self._used.get(_key(record)):

@@ -5,8 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
-from funds.models import Closure, Fund, RulebookVersion, ShareClass
+from django.db.models import QuerySet
+
+from core import bulk
+from core.compiled import compiled
+from funds.models import Closure, Company, Fund, RulebookVersion, ShareClass
 from rulebook.calendar import ONE_DAY, Calendar
 from rulebook.days import FundCalendar
 from rulebook.lineage import Lineage
@@ -16,6 +21,19 @@ from rulebook.schema.book import ClassRules, Rulebook
 
 # A version never changes, so its parsed form is kept for the life of the process.
 _BOOKS_BY_HASH: dict[str, Rulebook] = {}
+
+
+_companies = compiled()(Company.objects.all)
+_funds = compiled()(Fund.objects.all)
+_classes = compiled()(ShareClass.objects.all)
+_closures = compiled()(lambda: Closure.objects.values_list("date"))
+
+
+@compiled()
+def _approved_versions() -> QuerySet[RulebookVersion, Any]:
+    approved = RulebookVersion.objects.filter(approved_at__isnull=False)
+    in_turn = approved.order_by("effective_date", "approved_at", "id")
+    return in_turn.values_list("pk", "company", "effective_date", "sha256", "index_change")
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,17 +54,20 @@ class Catalogue:
 
     @cached_property
     def calendar(self) -> Calendar:
-        return Calendar(frozenset(Closure.objects.values_list("date", flat=True)))
+        return Calendar(frozenset(day for (day,) in _closures.values()))
 
     @cached_property
     def funds(self) -> dict[int, Fund]:
-        return {fund.pk: fund for fund in Fund.objects.select_related("company")}
+        funds, companies = _funds.rows(), {each.pk: each for each in _companies.rows()}
+        for fund in funds:
+            bulk.relate(fund, company=companies[fund.company_id])
+        return {fund.pk: fund for fund in funds}
 
     @cached_property
     def classes(self) -> dict[int, ShareClass]:
-        classes = {share_class.pk: share_class for share_class in ShareClass.objects.all()}
+        classes = {share_class.pk: share_class for share_class in _classes.rows()}
         for share_class in classes.values():
-            share_class.fund = self.funds[share_class.fund_id]
+            bulk.relate(share_class, fund=self.funds[share_class.fund_id])
         return classes
 
     @cached_property
@@ -66,14 +87,10 @@ class Catalogue:
     def _versions(self) -> dict[int, list[Version]]:
         """By company, earliest first. Of two with one date, the later approved comes last."""
         versions = defaultdict(list)
-        approved = RulebookVersion.objects.filter(approved_at__isnull=False).defer("source")
-        for row in approved.order_by("effective_date", "approved_at", "id"):
-            if row.sha256 not in _BOOKS_BY_HASH:
-                _BOOKS_BY_HASH[row.sha256] = row.book
-            book = _BOOKS_BY_HASH[row.sha256]
-            versions[row.company_id].append(
-                Version(row.pk, row.effective_date, book, row.index_change)
-            )
+        for id_, company_id, day, sha256, index_change in _approved_versions.values():
+            if sha256 not in _BOOKS_BY_HASH:
+                _BOOKS_BY_HASH[sha256] = RulebookVersion.objects.get(pk=id_).book
+            versions[company_id].append(Version(id_, day, _BOOKS_BY_HASH[sha256], index_change))
         return versions
 
     def version(self, company_id: int, day: date) -> Version:

@@ -9,10 +9,12 @@ from collections.abc import Callable, Collection, Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 from django.db.models import Q, QuerySet
 
 from core import bulk
+from core.compiled import compiled
 from core.locks import Scope, lock
 from core.models import User
 from funds.catalogue import Catalogue
@@ -47,6 +49,18 @@ def lock_holdings(**filters: object) -> list[Holding]:
     return bulk.load(locking(**filters))
 
 
+@compiled(int, int)
+def _locked_holdings(accounts: Any, companies: Any) -> QuerySet[Holding]:
+    return locking(account__in=accounts, share_class__fund__company__in=companies)
+
+
+@compiled(int)
+def _live_orders(holdings: Any) -> QuerySet[Order]:
+    live = Order.objects.filter(status__in=LIVE_STATUSES).order_by()
+    from_others = Q(target_holding__in=holdings, kind=Order.Kind.TRANSFER)
+    return live.filter(Q(holding__in=holdings) | from_others)
+
+
 class Intake:
     def __init__(
         self,
@@ -64,9 +78,7 @@ class Intake:
         self.profiles = load_profiles(account_ids)
         if not holdings_suffice:
             pir.lock_people({profile.person for profile in self.profiles.values()})
-        locked = lock_holdings(
-            account__in=bulk.among(account_ids), share_class__fund__company=company_id
-        )
+        locked = _locked_holdings.rows(account_ids, [company_id])
         self.catalogue = Catalogue()
         self.holdings_by_id = {holding.pk: holding for holding in locked}
         self._holdings = {holding.key: holding for holding in locked}
@@ -161,12 +173,10 @@ class Intake:
     @cached_property
     def _inbound(self) -> dict[HoldingKey, list[Order]]:
         """The purchases and switches on their way into each holding."""
-        live = Order.objects.filter(status__in=LIVE_STATUSES).exclude(pk__in=self._under_review)
         inbound: dict[HoldingKey, list[Order]] = defaultdict(list)
-        ids = bulk.among(self.holdings_by_id)
-        own = live.filter(holding__in=ids).order_by()
-        from_others = live.filter(target_holding__in=ids, kind=Order.Kind.TRANSFER).order_by()
-        for order in dict.fromkeys([*bulk.load(own), *bulk.load(from_others)]):
+        for order in _live_orders.rows(self.holdings_by_id):
+            if order.pk in self._under_review:
+                continue
             # A transfer has only one of its sides here.
             if order.holding_id in self.holdings_by_id:
                 order.holding = self.holdings_by_id[order.holding_id]

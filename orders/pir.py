@@ -9,7 +9,7 @@ from django.db.models import Sum
 
 from core import bulk
 from funds.models import Company
-from investors.clients import records_of
+from investors.clients import lock_records_of, records_of
 from investors.models import Investor, person_key
 from orders.models import Order, PirEntry
 from rulebook.access import check_amount
@@ -20,7 +20,7 @@ PaidByYear = dict[int, Decimal]
 
 
 def lock_people(people: Collection[str]) -> None:
-    list(records_of(people).select_for_update(no_key=True).values_list("pk"))
+    lock_records_of(people)
 
 
 def paid_by_year(people: Collection[str], company_id: int) -> dict[str, PaidByYear]:

@@ -4,10 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from core import approvals
+from core.compiled import compiled
 from core.locks import Scope, lock
 from core.models import User
 from core.references import References, refusing_duplicates
@@ -59,16 +62,21 @@ def place_orders(
     return results
 
 
+@compiled(int)
+def _companies(classes: Any) -> QuerySet[ShareClass, Any]:
+    return ShareClass.objects.filter(pk__in=classes).values_list("pk", "fund__company")
+
+
 def intakes_for(
     instructions: Sequence[Instruction], now: datetime, by: User | None, *, from_file: bool
 ) -> dict[int, Intake]:
     """By class. The classes of one company share an intake."""
-    classes = ShareClass.objects.filter(pk__in={each.share_class_id for each in instructions})
-    companies = dict(classes.values_list("pk", "fund__company"))
+    companies = dict(_companies.values({each.share_class_id for each in instructions}))
     accounts = defaultdict(set)
     for each in instructions:
         accounts[companies[each.share_class_id]].add(each.account_id)
-    lock(Scope.COMPANY_GATE, accounts, shared=True)
+    if len(accounts) > 1:  # every gate comes before any row
+        lock(Scope.COMPANY_GATE, accounts, shared=True)
     intakes = {id_: Intake(id_, accounts[id_], now, by) for id_ in sorted(accounts)}
     for intake in intakes.values():
         intake.is_manual |= from_file

@@ -106,9 +106,8 @@ DATABASES = {
 DATABASES["default"].update(CONN_MAX_AGE=60, CONN_HEALTH_CHECKS=True)
 DATABASES["default"]["OPTIONS"] = {
     "connect_timeout": 10,
-    # Compiling a query costs more than any of ours saves, and the planner's default is for disks
-    # that spin.
-    "options": "-c jit=off -c random_page_cost=1.1",
+    # No query of ours gains from JIT, disks do not spin, and `core.compiled` keeps its plans.
+    "options": "-c jit=off -c random_page_cost=1.1 -c plan_cache_mode=force_generic_plan",
 } | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = env.str("REDIS_URL", "") or "unix:///unset"

@@ -10,8 +10,8 @@ from api.base import Resource, Route, command
 from api.fields import Day, Figure, Id, Shown, Strict, text, word
 from api.problems import Problem, ProblemDocument, from_refusal, not_found
 from api.resources.register import ClassKey, FiguresOut, HeldQuery, MovementOut
-from api.scope import visible
-from investors.models import Account
+from api.scope import accounts_among, visible
+from core import bulk
 from orders import services
 from orders.instructions import Instruction, check_size_is_stated, instruction_from
 from orders.models import Movement, Order
@@ -41,8 +41,8 @@ class InstructionIn(Strict):
 
 
 def own_accounts(route: Route, bodies: Collection[dict[str, Any]]) -> set[int]:
-    named = visible(Account, route.distributor).filter(pk__in=[each["account"] for each in bodies])
-    return set(named.values_list("pk", flat=True))
+    named = [each["account"] for each in bodies]
+    return {id_ for (id_,) in accounts_among.values([route.distributor.pk], named)}
 
 
 def instruction_in(route: Route, values: dict[str, Any], accounts: set[int]) -> Instruction:
@@ -94,7 +94,7 @@ class OrderOut(serializers.Serializer[Order]):
     reference_date = Day(help_text="The day whose NAV it gets.")
     switch_in_date = Day(allow_null=True)
     overflow_amount = Shown(2, help_text="The part over the PIR limits, bought in `target_class`.")
-    movements = MovementOut(many=True)
+    movements = MovementOut(many=True, source="visible_movements")
 
     @extend_schema_field(ReasonOut(allow_null=True))
     def get_reason(self, order: Order) -> dict[str, Any] | None:
@@ -112,7 +112,14 @@ def orders_of(route: Route) -> QuerySet[Order]:
     orders = visible(Order, route.distributor).select_related(
         "holding", "target_holding", "plan_entry"
     )
-    return orders.prefetch_related(Prefetch("movements", movements))
+    return orders.prefetch_related(Prefetch("movements", movements, "visible_movements"))
+
+
+def _just_placed(order: Order) -> Order:
+    """As `orders_of` would give it, without reading it back."""
+    bulk.relate(order, plan_entry=None)
+    vars(order)["visible_movements"] = []
+    return order
 
 
 class BatchIn(Strict):
@@ -171,7 +178,7 @@ class Orders(Resource[Order]):
     @command(OrderIn, OrderOut, creates=True)
     def create(self, values: dict[str, Any]) -> Order:
         """Place an order. Its time of receipt is the server's."""
-        return self.afresh(services.place_order(self._instruction(values), self.now))
+        return _just_placed(services.place_order(self._instruction(values), self.now))
 
     @command(BatchIn, BatchOut, creates=True, status=200, detail=False)
     def batch(self, values: dict[str, Any]) -> dict[str, Any]:
@@ -185,8 +192,7 @@ class Orders(Resource[Order]):
                 outcomes[number] = error
         placed = services.place_orders([*instructions.values()], self.now)
         outcomes.update(zip(instructions, placed, strict=True))
-        orders = self.records().in_bulk([each.pk for each in placed if isinstance(each, Order)])
-        return {"results": [_result(outcomes[number], orders) for number in sorted(outcomes)]}
+        return {"results": [_result(outcomes[number]) for number in sorted(outcomes)]}
 
     @command(OrderIn, QuoteOut, detail=False)
     def quote(self, values: dict[str, Any]) -> dict[str, Any]:
@@ -201,8 +207,8 @@ class Orders(Resource[Order]):
         return self.afresh(services.cancel_order(self.record, self.now))
 
 
-def _result(outcome: Order | Refusal | Problem, orders: dict[int, Order]) -> dict[str, Any]:
+def _result(outcome: Order | Refusal | Problem) -> dict[str, Any]:
     if isinstance(outcome, Order):
-        return {"order": orders[outcome.pk], "problem": None}
+        return {"order": _just_placed(outcome), "problem": None}
     problem = from_refusal(outcome) if isinstance(outcome, Refusal) else outcome
     return {"order": None, "problem": problem.document}

@@ -101,7 +101,8 @@ def measure(register: Register, seconds: float, now: datetime) -> dict[str, obje
     last = Order.objects.aggregate(id=Max("pk"))["id"]
     with web_server() as port:
         clients = [_Client(each, register, port, now) for each in Distributor.objects.all()]
-        warm_up, _time, _calls = _keep_sending(clients, _Client.send_one, seconds / 5)
+        # The first calls wait for the server to start, and the next ones warm it.
+        warm_up = sum(_keep_sending(clients, _Client.send_one, seconds / 5)[0] for _ in range(2))
         single, single_time, calls = _keep_sending(clients, _Client.send_one, seconds)
         batched, batch_time, _calls = _keep_sending(clients, _Client.send_a_batch, seconds)
     if Order.objects.filter(pk__gt=last).count() != warm_up + single + batched:

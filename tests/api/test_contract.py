@@ -42,6 +42,7 @@ def test_generated_calls_find_no_server_error_and_no_mismatch(live_bank, clock, 
     bank, office = live_bank, live_bank.office
     account = bank.account()
     bank.post("plans/", bank.pac(account))
+    bank.distributor.classes.add(office.cls(TREND))
     Distributor.objects.update(arrangement="nominee")
     bank.post("cumulative-orders/", bank.cumulative([account]))
     office.close("2025-03-03", {MEGA: 10, TREND: 10})
