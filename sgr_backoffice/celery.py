@@ -1,6 +1,5 @@
 """The Celery app: `celery -A sgr_backoffice.celery worker -Q closing,letters`, and `… beat`."""
 
-import gc
 import logging
 import os
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any
 
 from celery import Celery
 from celery.beat import Scheduler
-from celery.signals import celeryd_init, heartbeat_sent, setup_logging, worker_process_init
+from celery.signals import celeryd_init, heartbeat_sent, setup_logging
 from django.conf import settings
 
 from core import pulse
@@ -35,13 +34,6 @@ class PulsingScheduler(Scheduler):
 def give_way_to_closes(options: dict[str, Any], **_: Any) -> None:
     if "closing" not in (options.get("queues") or ["closing"]):
         os.nice(10)
-
-
-@worker_process_init.connect
-def collect_garbage_seldom(**_: Any) -> None:
-    """A batch of orders is many objects and few cycles: looking for them often is wasted time."""
-    gc.freeze()
-    gc.set_threshold(100_000)
 
 
 @heartbeat_sent.connect

@@ -1,5 +1,6 @@
 """Settings, all from the environment. `docs/configuration.md` lists the variables."""
 
+import gc
 import secrets
 from datetime import time, timedelta
 
@@ -109,6 +110,8 @@ DATABASES["default"]["OPTIONS"] = {
     # No query of ours gains from JIT, disks do not spin, and `core.compiled` keeps its plans.
     "options": "-c jit=off -c random_page_cost=1.1 -c plan_cache_mode=force_generic_plan",
 } | DATABASES["default"].get("OPTIONS", {})
+# A batch of rows is many objects and few cycles: looking for those often only wastes time.
+gc.set_threshold(50_000)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = env.str("REDIS_URL", "") or "unix:///unset"
 

@@ -1,6 +1,5 @@
 """Gunicorn's settings: `gunicorn --config=python:sgr_backoffice.web_server --bind=ADDRESS`."""
 
-import gc
 import os
 
 wsgi_app = "sgr_backoffice.wsgi"
@@ -9,8 +8,3 @@ threads = 4  # in each process
 timeout = 120
 control_socket_disable = True
 logger_class = "sgr_backoffice.logs.access.JsonLogger"
-
-
-def post_worker_init(_worker: object) -> None:
-    gc.freeze()  # Django itself is never garbage
-    gc.set_threshold(20_000)

@@ -36,7 +36,9 @@ def services(tmp_path_factory):
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings(services):
     config = environ.Env.db_url_config(services["DATABASE_URL"])
-    connection.settings_dict.update({"OPTIONS": {}} | config, CONN_MAX_AGE=0)
+    planning = {"options": connection.settings_dict["OPTIONS"]["options"]}
+    options = planning | config.get("OPTIONS", {})
+    connection.settings_dict.update(config, OPTIONS=options, CONN_MAX_AGE=0)
     connection.settings_dict["TEST"]["NAME"] = f"test_sgr_{os.getpid()}"
     settings.REDIS_URL = services["REDIS_URL"]
 

@@ -21,8 +21,6 @@ from sgr_backoffice.benchmarks.register import Register
 from sgr_backoffice.benchmarks.servers import BenchmarkError, web_server
 from sgr_backoffice.processes import HOST
 
-TRIES = 5
-
 
 def _pages(user: User) -> dict[str, str]:
     account = Plan.objects.latest("pk").holding.account
@@ -68,7 +66,7 @@ def _milliseconds(port: int, path: str, cookie: str) -> float:
     return (time.perf_counter() - start) * 1000
 
 
-def measure(register: Register) -> dict[str, object]:
+def measure(register: Register, tries: int) -> dict[str, object]:
     company_key, times = register.classes[0].fund.company.key, {}
     limited = User.objects.create_user(
         "limited", role=Role.SUPERVISOR, is_staff=True, company_key=company_key
@@ -80,7 +78,7 @@ def measure(register: Register) -> dict[str, object]:
             cookie = f"{settings.SESSION_COOKIE_NAME}={browser.session.session_key}"
             for name, path in _pages(user).items():
                 times[name + suffix] = round(
-                    median(_milliseconds(port, path, cookie) for _ in range(TRIES))
+                    median(_milliseconds(port, path, cookie) for _ in range(tries))
                 )
     slowest = sorted(times, key=times.__getitem__, reverse=True)
     return {

@@ -37,7 +37,7 @@ def close_the_day(
             if time.perf_counter() - start > LONGEST_SECONDS:
                 raise BenchmarkError("The close did not end.")
             peak = max(peak, closing.memory_mb)
-            time.sleep(0.05)
+            time.sleep(0.2 if time.perf_counter() - start > 10 else 0.05)  # looking costs too
         return time.perf_counter() - start, peak
 
 

@@ -155,6 +155,18 @@ def test_one_search_finds_an_account_however_it_is_named(world, as_, what):
     assert all(url_of(record) in found for record in (world.account, world.order, world.plan))
 
 
+def test_a_long_list_is_counted_only_some_pages_ahead_and_can_be_read_to_its_end(
+    office, as_, monkeypatch
+):
+    monkeypatch.setattr("desk.paging.PAGES_AHEAD", 2)
+    monkeypatch.setattr("desk.base.DeskAdmin.list_per_page", 2)
+    accounts, browser = [office.account() for _ in range(7)], as_("auditor")
+    lists = [browser.get(list_url(type(accounts[0])), {"p": number}) for number in (1, 2, 3, 4)]
+    assert [each.context["cl"].result_count for each in lists] == [4, 6, 7, 7]
+    assert ["At least" in page(each) for each in lists] == [True, True, False, False]
+    assert [row for each in lists for row in each.context["cl"].result_list] == accounts[::-1]
+
+
 def test_an_investors_text_stays_text_on_every_page(office, world, as_):
     Investor.objects.update(name="<script>alert(1)</script>", town="<b>x</b>")
     browser = as_("supervisor")

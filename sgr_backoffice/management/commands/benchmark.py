@@ -35,6 +35,7 @@ class Command(BaseCommand):
         )
         parser.add_argument("--count", type=int, default=5000, help="of letters")
         parser.add_argument("--seconds", type=float, default=15, help="of each kind of API call")
+        parser.add_argument("--tries", type=int, default=5, help="of each page, for the median")
 
     def handle(self, *, names: list[str], **options: Any) -> None:
         holdings, orders = _sizes(names, options)
@@ -75,7 +76,7 @@ class Command(BaseCommand):
         if "letters" in names:
             yield "letters", letters.measure(options["count"])
         if "admin" in names:
-            yield "admin", admin.measure(register)
+            yield "admin", admin.measure(register, options["tries"])
         if "api" in names:
             yield "api", api.measure(register, options["seconds"], timezone.now())
 
@@ -99,8 +100,12 @@ def _sizes(names: list[str], options: dict[str, Any]) -> tuple[int, int]:
         raise CommandError(
             f"Give from 500 to {MOST_HOLDINGS:,} holdings, and from 10 orders to one for each."
         )
-    if not (
-        0 < options["workers"] <= 32 and options["count"] > 0 and 0 < options["seconds"] <= 3600
-    ):
-        raise CommandError("Give 1 to 32 workers, a count above zero, and up to 3,600 seconds.")
+    for name, most in {
+        "workers": 32,
+        "count": MOST_HOLDINGS,
+        "seconds": 3600,
+        "tries": 100,
+    }.items():
+        if not 0 < options[name] <= most:
+            raise CommandError(f"--{name} must be above zero, and at most {most:,}.")
     return holdings, orders
