@@ -9,7 +9,7 @@ demo: $(READY)
 	@$(BIN)/python manage.py demo
 
 test: $(READY)
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 check: $(READY)
 	$(BIN)/ruff check .

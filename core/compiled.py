@@ -57,7 +57,8 @@ class _Statement:
             connection.connection.prepare_threshold = 1  # Django's own cursors never prepare
             self.kept.cursor = cursor = psycopg.Cursor(connection.connection)
             bulk.decode_natively(cursor)
-        return connection.make_cursor(cursor)
+        wrap = connection.make_debug_cursor if connection.queries_logged else connection.make_cursor
+        return wrap(cursor)
 
 
 class Compiled(Generic[bulk.Row]):

@@ -106,9 +106,10 @@ class DeskAdmin(ModelAdmin, Generic[Record]):  # type: ignore[misc]
         return visible(self.model, staff_member(request))
 
     def get_paginator(
-        self, request: HttpRequest, queryset: QuerySet[Record], per_page: int
+        self, request: HttpRequest, queryset: QuerySet[Record], per_page: int, **options: Any
     ) -> LookAheadPaginator:
-        return LookAheadPaginator(queryset, per_page, request.GET.get(PAGE_VAR, ""))
+        page = request.GET.get(PAGE_VAR) or request.GET.get("page", "")  # a list's, or a choice's
+        return LookAheadPaginator(queryset, per_page, page)
 
     def matching(self, text: str) -> Q | None:
         """None leaves the search to `search_fields`."""

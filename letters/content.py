@@ -68,17 +68,19 @@ def class_block(share_class: ShareClass, what: str = "") -> Block:
 
 def page(body: Body, account: Account, book: Rulebook, day: date, is_demo: bool) -> dict[str, Any]:
     """A letter about an account."""
-    holder = account.holder
-    holders = ", ".join(map(str, [holder, *account.joint_holders.all()]))
+    holder, others = account.holder, list(account.joint_holders.all())
+    holders = ", ".join(map(str, [holder, *others]))
     references = [
         ("Posizione", account.reference),
         ("Codice cliente" if holder.is_coded else "Intestata a", holders),
         *([("Collocatore", account.distributor.name)] if account.distributor else []),
         *body.references,
     ]
-    return page_for(
-        replace(body, references=references), account.correspondent_on(day), book, day, is_demo
-    )
+    recipient = account.correspondent_on(day)
+    content = page_for(replace(body, references=references), recipient, book, day, is_demo)
+    if account.is_frozen and recipient == holder and not others:
+        content["recipient"][0] = f"Eredi di {holder}"
+    return content
 
 
 def page_for(

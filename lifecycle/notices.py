@@ -45,8 +45,7 @@ def suspension(fund: Fund, reason: str, article: str) -> Body:
         f"Sospensione dei rimborsi di {fund.name}",
         f"{_under(article)}, il diritto di rimborso è sospeso dal {italian(fund.suspended_from)} al"
         f" {italian(fund.suspended_through)}. Le richieste di rimborso e di passaggio di quel"
-        " periodo"
-        " restano valide, e si intendono pervenute alla sua scadenza.",
+        " periodo restano valide, e si intendono pervenute alla sua scadenza.",
         notes=[f"Motivo: {reason.rstrip('.')}."],
     )
 
@@ -63,8 +62,7 @@ def freeze(deceased: Investor, death_date: date) -> Body:
     return Body(
         "Apertura della pratica di successione",
         f"Abbiamo appreso del decesso di {deceased}, avvenuto il {italian(death_date)}, e porgiamo"
-        " le"
-        " nostre condoglianze. Fino alla divisione tra gli eredi la posizione non accetta nuove"
+        " le nostre condoglianze. Fino alla divisione tra gli eredi la posizione non accetta nuove"
         " operazioni, e i suoi piani e pagamenti sono sospesi. Le quote restano investite.",
     )
 
@@ -73,8 +71,7 @@ def thaw() -> Body:
     return Body(
         "Sblocco della posizione",
         "La posizione era stata bloccata per errore, e ce ne scusiamo. È di nuovo operativa, e i"
-        " piani"
-        " riprendono dalla prossima scadenza.",
+        " piani riprendono dalla prossima scadenza.",
     )
 
 
@@ -156,8 +153,7 @@ def merger(
         ],
         notes=[
             f"{fund.name} esegue le operazioni fino al giorno precedente. Quelle già chieste per un"
-            " giorno"
-            " successivo decadono; i piani proseguono nel fondo incorporante."
+            " giorno successivo decadono; i piani proseguono nel fondo incorporante."
         ],
     )
 
@@ -166,10 +162,8 @@ def liquidation(fund: Fund, day: date, article: str) -> Body:
     return Body(
         f"Liquidazione di {fund.name}",
         f"Il {italian(day)} è stata deliberata la liquidazione del fondo. {_under(article)}, da"
-        " quel"
-        " giorno sono sospesi l’emissione e il rimborso delle quote. Le operazioni non ancora"
-        " eseguite"
-        " e i piani decadono. La informeremo di ogni riparto.",
+        " quel giorno sono sospesi l’emissione e il rimborso delle quote. Le operazioni non ancora"
+        " eseguite e i piani decadono. La informeremo di ogni riparto.",
     )
 
 
@@ -200,6 +194,5 @@ def deposit(fund: Fund) -> Body:
     return Body(
         f"Somme non riscosse della liquidazione di {fund.name}",
         "Quanto Le spetta non è stato riscosso, e resta depositato a Suo nome presso il"
-        " Depositario."
-        " Può chiederne il pagamento entro i termini di prescrizione.",
+        " Depositario. Può chiederne il pagamento entro i termini di prescrizione.",
     )

@@ -10,11 +10,13 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from random import Random
+from typing import Any
 
 from django.db import transaction
-from django.db.models import Min, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from core import bulk
+from core.compiled import compiled
 from funds.catalogue import Catalogue
 from funds.models import Fund, ShareClass
 from orders import outcomes
@@ -50,11 +52,19 @@ def last_day_past_cut_off(company_id: int, now: datetime, catalogue: Catalogue) 
     return min(counted_from(book.dealing_of(key).purchases, now) for key in book.funds) - ONE_DAY
 
 
+@compiled(int)
+def _first_run_dates(funds: Any) -> QuerySet[Plan, Any]:
+    coming = Plan.objects.filter(next_run_date__isnull=False).order_by("next_run_date")
+    own, inbound = (
+        coming.filter(side).values_list("next_run_date")[:1]
+        for side in (Q(fund__in=funds), Q(target_fund__in=funds))
+    )
+    return own.union(inbound)
+
+
 def next_run_date(fund: Fund) -> date | None:
     """The first day on which a plan will deal in this fund."""
-    plans = Plan.objects.filter(Q(fund=fund) | Q(target_fund=fund), next_run_date__isnull=False)
-    first: date | None = plans.aggregate(first=Min("next_run_date"))["first"]
-    return first
+    return min((day for (day,) in _first_run_dates.values([fund.pk])), default=None)
 
 
 def create_due_orders(company_id: int, through: date, now: datetime, *, turn: int = 0) -> None:

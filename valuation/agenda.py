@@ -1,9 +1,11 @@
 """What a fund has to do, and on which days."""
 
 from datetime import date
+from typing import Any
 
-from django.db.models import F, Min, QuerySet
+from django.db.models import F, QuerySet
 
+from core.compiled import compiled
 from funds.catalogue import Catalogue
 from funds.models import Fund, Nav
 from funds.navs import navs_on
@@ -23,11 +25,16 @@ def switch_ins(fund: Fund) -> QuerySet[Order]:
     return Order.objects.filter(target_fund=fund, status=Order.Status.PENDING).order_by()
 
 
+@compiled(int)
+def _days_with_orders(funds: Any) -> QuerySet[Order, Any]:
+    pending = Order.objects.filter(status=Order.Status.PENDING).order_by()
+    own = pending.filter(fund__in=funds, sale_booked=False).values_list("reference_date")
+    return own.union(pending.filter(target_fund__in=funds).values_list("switch_in_date"))
+
+
 def next_day_with_orders(fund: Fund, after: date | None) -> date | None:
-    after = after or date.min
-    own = own_orders(fund).filter(reference_date__gt=after).aggregate(day=Min("reference_date"))
-    inbound = switch_ins(fund).filter(switch_in_date__gt=after).aggregate(day=Min("switch_in_date"))
-    return min(filter(None, [own["day"], inbound["day"]]), default=None)
+    days = (day for (day,) in _days_with_orders.values([fund.pk]))
+    return min((day for day in days if day and day > (after or date.min)), default=None)
 
 
 def classes_without_a_nav(fund: Fund, day: date) -> set[int]:

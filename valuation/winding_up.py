@@ -5,10 +5,12 @@ As for a coupon, the close stops short of the day until this is done. So does th
 
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
+from core.compiled import compiled
 from core.locks import Scope, lock
 from funds.models import Fund, WindUp
 from orders.charges import carry_charges
@@ -24,9 +26,14 @@ from valuation import agenda
 ACCOUNTS_AT_A_TIME = 5000
 
 
+@compiled(int)
+def _coming_dates(funds: Any) -> QuerySet[WindUp, Any]:
+    theirs = Q(fund__in=funds) | Q(absorbing_fund__in=funds)
+    return WindUp.objects.filter(theirs, has_orders=False).values_list("date")
+
+
 def next_date(fund: Fund) -> date | None:
-    coming = WindUp.objects.filter(Q(fund=fund) | Q(absorbing_fund=fund), has_orders=False)
-    return coming.values_list("date", flat=True).first()
+    return min((day for (day,) in _coming_dates.values([fund.pk])), default=None)
 
 
 def _due(fund: Fund) -> WindUp | None:

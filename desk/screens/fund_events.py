@@ -63,8 +63,7 @@ class Merge(FundAction):
     event_class, form_class = ending.Merger, MergerForm
     explanation = _(
         "Dealing stops the day before. Units are exchanged at the ratio of the day's NAVs, with"
-        " their"
-        " lots, tax cost and plans. A class that is not in use may be left empty."
+        " their lots, tax cost and plans. A class that is not in use may be left empty."
     )
 
     def prepare(self, form: MergerForm) -> None:

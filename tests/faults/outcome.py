@@ -39,7 +39,7 @@ TABLES = {
     Batch: (),
     Item: ("batch__date", *_through("order", ORDER), *_through("payout__order", ORDER)),
 }
-MADE_OF_IDS = {"event_key", "message_id", "sha256"}
+MADE_OF_IDS = {"event_key", "first_purchase_id", "message_id", "sha256"}
 
 
 def business_content():

@@ -5,6 +5,7 @@ import pytest
 from core import approvals
 from core.models import Approval
 from investors.models import Distributor, Investor
+from letters.models import Letter
 from lifecycle import cases
 from lifecycle.distributors import ChangeOfDistributor
 from lifecycle.forced import ForcedRedemption
@@ -139,6 +140,9 @@ def test_a_death_freezes_the_account_its_plans_and_its_money(office):
     office.close("2025-04-10", {MEGA: 10})
     assert (fresh(plan).status, plan.entries.count()) == ("suspended", 1)
     assert holds([payout_of(sale)], office.today)
+    office.post_letters()
+    letter = Letter.objects.get(subject__contains="successione")
+    assert letter.content["recipient"][0] == f"Eredi di {account.holder}"
     happen(office, MistakenDeath(investor_id=account.holder_id))
     assert (fresh(account).iban, fresh(plan).next_run_date) == (iban, day("2025-05-12"))
 
