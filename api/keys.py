@@ -3,6 +3,9 @@
 import hashlib
 import secrets
 from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import QuerySet
 
 from api.models import ApiKey
 from core import bulk
@@ -47,12 +50,17 @@ def revoke_key(key: ApiKey, now: datetime) -> None:
     ApiKey.objects.filter(pk=key.pk, revoked_at=None).update(revoked_at=now)
 
 
-_keys = compiled(str)(lambda hashes: ApiKey.objects.filter(sha256__in=hashes))
-_distributors = compiled(int)(lambda ids: Distributor.objects.filter(pk__in=ids))
+@compiled(str)
+def _keys(hashes: Any) -> QuerySet[ApiKey, Any]:
+    its_distributor = (f"distributor__{name}" for name in bulk.columns(Distributor))
+    keys = ApiKey.objects.filter(sha256__in=hashes)
+    return keys.values_list(*bulk.columns(ApiKey), *its_distributor)
 
 
 def valid_key(secret: str, now: datetime) -> ApiKey | None:
-    for key in _keys.rows([_hashed(secret)]):
-        bulk.relate(key, distributor=_distributors.rows([key.distributor_id])[0])
+    own = len(bulk.columns(ApiKey))
+    for values in _keys.values([_hashed(secret)]):
+        (key,) = bulk.as_rows(ApiKey, [values[:own]])
+        bulk.relate(key, distributor=bulk.as_rows(Distributor, [values[own:]])[0])
         return key if key.is_valid_at(now) else None
     return None

@@ -35,12 +35,16 @@ def load(rows: models.QuerySet[Row]) -> list[Row]:
     return as_rows(rows.model, fetch(every_column(rows)))
 
 
+def columns(model: type[models.Model]) -> list[str]:
+    return _layout(model).attributes
+
+
 def every_column(rows: models.QuerySet[Row, Any]) -> models.QuerySet[Row, Any]:
-    return rows.values_list(*_layout(rows.model).attributes)
+    return rows.values_list(*columns(rows.model))
 
 
 def as_rows(model: type[Row], fetched: Iterable[tuple[Any, ...]]) -> list[Row]:
-    names, rows = _layout(model).attributes, []
+    names, rows = columns(model), []
     for values in fetched:
         row = model.__new__(model)
         row.__dict__ = own = dict(zip(names, values, strict=True))
@@ -146,12 +150,12 @@ def insert(rows: Sequence[models.Model]) -> None:
         return
     assign_ids(rows)
     meta, layout = rows[0]._meta, _layout(type(rows[0]))
-    columns = ", ".join(f'"{field.column}"' for field in meta.concrete_fields)
+    quoted = ", ".join(f'"{field.column}"' for field in meta.concrete_fields)
     read = itemgetter(*layout.attributes)
     with (
         connection.wrap_database_errors,
         connection.cursor() as cursor,
-        cursor.copy(f'COPY "{meta.db_table}" ({columns}) FROM STDIN') as copy,
+        cursor.copy(f'COPY "{meta.db_table}" ({quoted}) FROM STDIN') as copy,
     ):
         for row in rows:
             layout.point_at_saved_records(row)
@@ -170,15 +174,15 @@ def update(rows: Sequence[models.Model], *names: str) -> None:
     fields: list[Any] = [f for f in meta.concrete_fields if f.name in names or f.primary_key]
     for row in rows if layout.relations.keys() & names else ():
         layout.point_at_saved_records(row)
-    columns = [f'"{field.column}"' for field in fields]
+    quoted = [f'"{field.column}"' for field in fields]
     # A cast to a length would cut a text short, where the column refuses it.
     types = [field.cast_db_type(connection).partition("(")[0] for field in fields]
     arrays = ", ".join(f"%s::{each}[]" for each in types)
-    settings = ", ".join(f"{name} = new.{name}" for name in columns if name != '"id"')
+    settings = ", ".join(f"{name} = new.{name}" for name in quoted if name != '"id"')
     with connection.cursor() as cursor:
         cursor.execute(
             f'UPDATE "{meta.db_table}" AS old SET {settings}'
-            f" FROM unnest({arrays}) AS new ({', '.join(columns)}) WHERE old.id = new.id",
+            f" FROM unnest({arrays}) AS new ({', '.join(quoted)}) WHERE old.id = new.id",
             [_array(field, rows) for field in fields],
         )
 

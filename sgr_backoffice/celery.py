@@ -33,7 +33,7 @@ class PulsingScheduler(Scheduler):
 @celeryd_init.connect
 def give_way_to_closes(options: dict[str, Any], **_: Any) -> None:
     if "closing" not in (options.get("queues") or ["closing"]):
-        os.nice(10)
+        os.nice(settings.SGR_BACKGROUND_NICENESS)
 
 
 @heartbeat_sent.connect

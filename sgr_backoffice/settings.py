@@ -237,6 +237,7 @@ CELERY_BEAT_SCHEDULE = {
         "alerts.watch_funds": 60,
     }.items()
 }
+SGR_BACKGROUND_NICENESS = env.int("SGR_BACKGROUND_NICENESS", 10)
 SGR_PULSE_FILE = env.str("SGR_PULSE_FILE", "")
 
 SGR_LOG_LEVEL = env.str("SGR_LOG_LEVEL", "WARNING").upper()

@@ -22,6 +22,7 @@ hypothesis_settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 hypothesis_settings.load_profile("seeded")
+os.environ["SGR_BACKGROUND_NICENESS"] = "0"  # or a test's workers would wait for the other tests
 
 
 @pytest.fixture(scope="session")

@@ -139,10 +139,13 @@ def text_of(response):
 
 def test_the_table_has_every_admin_url():
     assert ROUTES.keys() == TABLE.keys() | FOR_ANYONE
+    assert all({"S", "A"} & set(roles) for roles in TABLE.values())
 
 
-@pytest.mark.parametrize("letter", ROLES, ids=ROLES.values())
-@pytest.mark.parametrize("language", ["en", "it"])
+# Between them, a supervisor and an administrator reach every page.
+@pytest.mark.parametrize(
+    ("letter", "language"), [*((letter, "en") for letter in ROLES), ("S", "it"), ("A", "it")]
+)
 def test_a_role_reaches_what_the_table_says_and_nothing_else(world, as_, letter, language):
     browser = as_(ROLES[letter])
     for name, roles in TABLE.items():

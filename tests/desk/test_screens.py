@@ -21,7 +21,7 @@ from letters.models import Letter
 from orders.models import Order
 from plans.models import Plan
 from sgr_backoffice import invented
-from tests.office import BONDS, GEMS, MEGA, PASSWORD, SHORT, TREND, fresh, shipped
+from tests.office import BONDS, GEMS, MEGA, PASSWORD, PIR, SHORT, TREND, fresh, shipped
 
 
 def page(response):
@@ -95,7 +95,7 @@ def test_a_refusal_appears_at_its_field_in_the_users_language(office, world, as_
 
 
 def test_selling_everything_must_be_asked_for(office, world, as_):
-    browser, data = as_("operator"), order_form(office, world.account, SHORT)
+    browser, data = as_("operator"), order_form(office, world.account, PIR)
     assert "amount" in browser.post(list_url(Order, "redeem"), data).context["form"].errors
     preview_and_confirm(browser, list_url(Order, "redeem"), data | {"everything": "on"})
     assert Order.objects.get(request_key="k").sells_everything

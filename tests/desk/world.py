@@ -20,7 +20,7 @@ from rulebook.portfolio import Position
 from taxes.models import StampDutyRun
 from tests.accounting.books import compute, open_fund
 from tests.lifecycle.events import happen
-from tests.office import BONDS, MEGA, PIR, SHORT, TREND, day
+from tests.office import MEGA, PIR, SHORT, TREND, day
 from tests.payments.bank import bank_account, line, mandate_for
 from valuation.closures import add_closure
 
@@ -37,9 +37,8 @@ def build_world(office):
     audit_entry = AuditEntry.objects.first()
     order = office.subscribe(account, SHORT, 10_005)
     office.subscribe(account, PIR, 1_000)
-    in_bonds = office.subscribe(account, BONDS, 1_000)
     plan = office.pac(account)
-    office.close("2025-03-03", {MEGA: 10, SHORT: 10, PIR: 10, BONDS: 10})
+    office.close("2025-03-03", {MEGA: 10, SHORT: 10, PIR: 10})
     office.post_letters()
     navs = f"class,date,nav\n{MEGA},2025-03-03,10.000\n".encode()
     job = jobs.upload("navs", "Zenit.csv", [navs], "", office.maker, office.now)
@@ -55,7 +54,7 @@ def build_world(office):
     batch = prepare_batch(fund.company, office.now, office.maker)
     approvals.approve(Approval.objects.get(kind="payouts"), office.checker, office.now)
     rate = {"currency": "USD", "date": office.today, "per_euro": Decimal("1.05")}
-    case = happen(office, Certification(holding_id=in_bonds.holding_id, issued=[1]))
+    case = happen(office, Certification(holding_id=order.holding_id, issued=[1]))
     office.redeem(account, MEGA, 50)  # so soon that it is flagged
     whole = {"kind": "subscription", "share_class": office.cls(MEGA), "received_at": office.now}
     return {
