@@ -5,6 +5,7 @@ would cost more than the arithmetic. Constraints and triggers all apply.
 """
 
 import json
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from operator import itemgetter
@@ -87,6 +88,13 @@ def make(model: type[Row], **values: Any) -> Row:
         own[layout.relations[name]] = None if record is None else record.id
     own["_state"] = _state(related, is_new=True)
     return row
+
+
+def grouped(rows: Iterable[Row], name: str) -> dict[Any, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[getattr(row, name)].append(row)
+    return groups
 
 
 def relate(row: models.Model, **related: models.Model | None) -> None:

@@ -1,7 +1,7 @@
 """The only writer of the register. It gathers a day's entries in memory and saves them in sets."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -32,13 +32,6 @@ class Leg:
     is_pir: bool
     version_id: int
     fund_nav: Decimal | None = None  # the day's own, when `nav` is an earlier day's
-
-
-def _by_lot(taxes: Iterable[SparedTax]) -> dict[int, list[SparedTax]]:
-    grouped = defaultdict(list)
-    for each in taxes:
-        grouped[each.lot_id].append(each)
-    return grouped
 
 
 class Booking:
@@ -99,7 +92,8 @@ class Booking:
     @cached_property
     def spared_taxes(self) -> dict[int, list[SparedTax]]:
         """By lot, for the holdings that are selling."""
-        return _by_lot(SparedTax.objects.filter(lot__holding__in=bulk.among(self._selling)))
+        taxes = SparedTax.objects.filter(lot__holding__in=bulk.among(self._selling))
+        return bulk.grouped(taxes, "lot_id")
 
     def sell(self, leg: Leg, sale: Sale, workings: dict[str, str] | None = None) -> None:
         movement = self._move(leg, sale.units, sale)
@@ -175,9 +169,8 @@ class Booking:
         bulk.insert(self.movements)
         bulk.insert(self._new_lots)
         bulk.insert(self.reliefs)
-        spared = _by_lot(
-            SparedTax.objects.filter(lot__in=[old for _new, old, _sold in self._continued])
-        )
+        old_lots = [old for _new, old, _sold in self._continued]
+        spared = bulk.grouped(SparedTax.objects.filter(lot__in=old_lots), "lot_id")
         bulk.insert(
             [
                 SparedTax(

@@ -1,10 +1,8 @@
 """Rebuilding holdings from their movements."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any, TypeVar
 
 from core import bulk
 from funds.models import ShareClass
@@ -14,15 +12,6 @@ from rulebook.numbers import NO_UNITS, total
 from rulebook.positions import NewLot, Pools, add_to_pools, pool_key, take_from_pool
 from rulebook.sales import restore_to_pools
 
-Row = TypeVar("Row")
-
-
-def grouped(rows: Iterable[Row], name: str) -> dict[Any, list[Row]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[getattr(row, name)].append(row)
-    return groups
-
 
 class Replay:
     """One holding, rebuilt."""
@@ -31,7 +20,7 @@ class Replay:
         self.coupons = [order.coupon for order in coupon_orders if order.coupon]
         self.is_pir = is_pir
         self.lots = {lot.pk: lot for lot in lots}
-        self.lots_by_movement = grouped(lots, "movement_id")
+        self.lots_by_movement = bulk.grouped(lots, "movement_id")
         self.units_left: dict[int, Decimal] = {}
         self.units = self.charges_paid = NO_UNITS
         self.pools: Pools = {}
@@ -110,13 +99,13 @@ def replays(
     span = (first_id, last_id)
     pir_classes = set(ShareClass.objects.filter(is_pir=True).values_list("pk", flat=True))
     booked = Movement.objects.filter(holding__id__range=span, reference_date__lt=before)
-    movements = grouped(bulk.load(booked.order_by("pk")), "holding_id")
-    lots = grouped(bulk.load(Lot.objects.filter(holding__id__range=span)), "holding_id")
-    reliefs = grouped(
+    movements = bulk.grouped(bulk.load(booked.order_by("pk")), "holding_id")
+    lots = bulk.grouped(bulk.load(Lot.objects.filter(holding__id__range=span)), "holding_id")
+    reliefs = bulk.grouped(
         bulk.load(LotRelief.objects.filter(movement__holding__id__range=span)), "movement_id"
     )
     with_capital = Order.objects.filter(holding__id__range=span, coupon__capital_per_unit__gt=0)
-    coupons = grouped(with_capital.select_related("coupon").order_by("pk"), "holding_id")
+    coupons = bulk.grouped(with_capital.select_related("coupon").order_by("pk"), "holding_id")
     for holding in bulk.load(Holding.objects.filter(pk__range=span).order_by("pk")):
         replay = Replay(
             lots[holding.pk], coupons[holding.pk], holding.share_class_id in pir_classes

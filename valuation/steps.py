@@ -24,7 +24,6 @@ from orders.booking import Booking
 from orders.intake import locking
 from orders.models import Holding, LotRelief, Movement, Order, PirEntry
 from orders.models.orders import LIVE_STATUSES, REDEEMING_KINDS
-from orders.replay import grouped
 from plans import performance
 from rulebook.refusals import Code, Refusal
 from rulebook.switches import uses_pir_room
@@ -93,7 +92,7 @@ def deal_switch_ins(fund: Fund, day: date, now: datetime, catalogue: Catalogue) 
         taken = LotRelief.objects.filter(
             movement__in=bulk.among(each.pk for each in sales.values())
         )
-        reliefs = grouped(taken.select_related("lot"), "movement_id")
+        reliefs = bulk.grouped(taken.select_related("lot"), "movement_id")
         for order in orders:
             target = [order.target.pk]
             if sale := sales.get(order.pk):
