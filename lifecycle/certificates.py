@@ -149,7 +149,8 @@ class Certification(Event):
 def _settlement_dates(holding: Holding) -> list[date]:
     """Under back load. Certificated units are the newest, since sales take the oldest."""
     days, left = set(), holding.certificated_units if holding.regime == Regime.BACK else NO_UNITS
-    for lot in holding.lots.filter(units_left__gt=0).reverse():
+    age = "tax_date" if holding.share_class.is_pir else "lot_date"
+    for lot in holding.lots.filter(units_left__gt=0).order_by(f"-{age}", "-pk"):
         if left > 0:
             days.add(lot.lot_date)
         left -= lot.units_left

@@ -1,7 +1,8 @@
 """What a holding consists of: lots, and the average cost that tax is measured from.
 
-A *lot* is one purchase. Sales take the oldest lots first. The tax cost is not per lot: it is the
-weighted average of the NAVs paid, kept in one *pool*, or in a PIR class one per calendar year.
+A *lot* is one purchase. Sales take the oldest lots first, and in a PIR class "oldest" goes by the
+tax date. The tax cost is not per lot: it is the weighted average of the NAVs paid, kept in one
+*pool*, or in a PIR class one per calendar year.
 """
 
 from collections import defaultdict
@@ -19,7 +20,7 @@ SINGLE_POOL = "all"
 @dataclass(frozen=True, slots=True)
 class Lot:
     id: int
-    lot_date: date  # starts the tunnel, and sets the order in which lots leave
+    lot_date: date  # starts the tunnel
     tax_date: date  # starts a PIR's five years
     units_issued: Decimal
     units_left: Decimal
@@ -30,6 +31,7 @@ class Lot:
     terms_date: date | None = None  # if its terms are older than its purchase, as a plan's are
     is_exit_free: bool = False
     lineage: Lineage | None = None  # if the rulebook has changed since
+    is_back_load: bool = False  # although its holding is front-load
 
     def fees_on(self, units: Decimal) -> Decimal:
         return money(self.purchase_fees * units / self.units_issued)
@@ -46,6 +48,7 @@ class NewLot:
     purchase_id: int | None = None  # that lot's
     terms_date: date | None = None
     is_exit_free: bool = False
+    is_back_load: bool = False  # although its holding is front-load
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,8 +96,17 @@ def take_from_pool(pools: Pools, key: str, units: Decimal, cost: Decimal | None 
 
 def oldest_first(lots: Sequence[Lot], units: Decimal) -> list[tuple[Lot, Decimal]]:
     """The lots that a sale of these units draws on, and how much from each."""
+    return _in_turn(sorted(lots, key=_age), units)
+
+
+def earliest_tax_date_first(lots: Sequence[Lot], units: Decimal) -> list[tuple[Lot, Decimal]]:
+    """The same for a PIR, where the units that entered the plan first are the first to leave."""
+    return _in_turn(sorted(lots, key=lambda lot: (lot.tax_date, lot.id)), units)
+
+
+def _in_turn(lots: Sequence[Lot], units: Decimal) -> list[tuple[Lot, Decimal]]:
     drawn = []
-    for lot in sorted(lots, key=_age):
+    for lot in lots:
         if part := min(lot.units_left, units):
             drawn.append((lot, part))
             units -= part

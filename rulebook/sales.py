@@ -15,6 +15,7 @@ from rulebook.positions import (
     NewLot,
     Pools,
     add_to_pools,
+    earliest_tax_date_first,
     oldest_first,
     pool_key,
     take_from_pool,
@@ -113,9 +114,14 @@ class Seller:
         candidates = range(1, int(self.held * self.nav / CENT) + 1)
         return (bisect_left(candidates, net, key=net_of) + 1) * CENT
 
+    def _drawn(self, units: Decimal) -> list[tuple[Lot, Decimal]]:
+        if self.rules.is_pir and self.draw is oldest_first:
+            return earliest_tax_date_first(self.lots, units)
+        return self.draw(self.lots, units)
+
     def _price(self, units: Decimal, gross: Decimal) -> Sale:
         terms = self.rules.terms
-        reliefs = [self._relief(lot, part) for lot, part in self.draw(self.lots, units)]
+        reliefs = [self._relief(lot, part) for lot, part in self._drawn(units)]
         is_taxed = not (self.is_tax_neutral or self.payer.client.tax_exempt)
         withheld = NO_TAX
         if is_taxed:
@@ -125,7 +131,9 @@ class Seller:
 
         tunnel_fee = total(part.exit_fee for part in reliefs)
         # A fee on the whole sale is that of its oldest lot.
-        lineage, declining_fee, fixed = self._lineage(reliefs[0].lot), ZERO, ZERO
+        oldest = min((part.lot for part in reliefs), key=lambda lot: lot.lot_date)
+        lineage = self._lineage(oldest)
+        declining_fee = fixed = ZERO
         if self._pays_fees:
             declining_fee = lineage.lowest(lambda each: declining_exit_fee(each, units, self.day))
             fixed = lineage.fixed(self._fixed_fee)
@@ -174,7 +182,7 @@ class Seller:
             tunnel = rules.terms.tunnel
             return tunnel.rate_on(self.day, lot.lot_date) if tunnel else ZERO
 
-        is_in_a_tunnel = self.regime == Regime.BACK and not lot.is_exit_free
+        is_in_a_tunnel = (self.regime == Regime.BACK or lot.is_back_load) and not lot.is_exit_free
         is_charged = is_in_a_tunnel and self._pays_fees and not self.is_switch
         rate = self._lineage(lot).lowest(tunnel_rate) if is_charged else ZERO
         return Relief(

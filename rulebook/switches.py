@@ -73,7 +73,8 @@ def switched_lots(
     whole = payment.lot(nav, settlement_date)
     if not whole.units:
         return []
-    if regime == Regime.FRONT and not tax_neutral:
+    has_a_tunnel = regime == Regime.BACK or any(part.lot.is_back_load for part in sold)
+    if not (has_a_tunnel or tax_neutral):
         return [whole]
     return carried_lots(whole, nav, sold, tax_neutral=tax_neutral)
 
@@ -98,7 +99,10 @@ def carried_lots(
             units * cost,
             own_fees,
             terms_date=part.lot.terms_date,
-            is_exit_free=part.lot.is_exit_free or whole.is_exit_free,
+            is_exit_free=part.lot.is_exit_free
+            or (whole.is_exit_free and not part.lot.is_back_load),
+            is_back_load=part.lot.is_back_load
+            or (whole.is_back_load and not part.lot.is_exit_free),
         )
         if tax_neutral:
             lot = replace(
