@@ -142,6 +142,7 @@ class Division(AccountEvent):
     shares: tuple[Share, ...] = Field(min_length=1)
     tax_in_cash: bool = False
     at_death: bool = False  # valued for tax at the NAV of the day of death
+    certification: bool = False  # the heirs asked the company to certify what the deceased held
 
     def carry_out(self, work: Work) -> None:
         intake, held = self.locked(work, *(share.account_id for share in self.shares))
@@ -202,11 +203,16 @@ class Division(AccountEvent):
             account__in=freezes_of(freeze.deceased.person).values("account"),
         )
         inherited = [order for order in work.orders if order.details.transfer == "succession"]
-        if rule and inherited and not earlier.exists():
+        if rule is None or not inherited:
+            return
+        if rule.charged_for == "certification":
+            earlier = earlier.filter(terms__certification=True)
+        fee = rule.fee_for(with_certification=self.certification)
+        if fee and not earlier.exists():
             first = [order for order in inherited if order.holding == inherited[0].holding]
-            for target, fee in share_money(rule.fee, _units_by_target(first)).items():
-                add_charge(target, Charge.Kind.SUCCESSION, fee, rule.article, work.today)
-            work.show(gettext_noop("fee for the succession"), rule.fee)
+            for target, part in share_money(fee, _units_by_target(first)).items():
+                add_charge(target, Charge.Kind.SUCCESSION, part, rule.article, work.today)
+            work.show(gettext_noop("fee for the succession"), fee)
 
 
 def _units_by_target(orders: Sequence[Order]) -> dict[Holding, Decimal]:

@@ -160,6 +160,8 @@ def _company_burdens(rules: ClassRules) -> Burdens:
         burdens["payments.costs", cost] = 1
     for name in ("succession", "certificates"):
         burdens[f"events.{name}",] = getattr(getattr(book.events, name), "fee", ZERO)
+    if succession := book.events.succession:
+        burdens["events.succession", "plain"] = succession.fee_for(with_certification=False)
     for key, plan in book.plans.items():
         unpaid = getattr(plan, "unpaid_debits", None)
         burdens[f"plans.{key}", "unpaid"] = unpaid.charge if unpaid else ZERO

@@ -180,10 +180,15 @@ class DivisionForm(CompanyForm, TaxForm):
         required=False,
         help_text=_("Otherwise at the NAV of the transfer's own day."),
     )
+    certification = forms.BooleanField(
+        label=_("The heirs asked for a certification"),
+        required=False,
+        help_text=_("Some regulations charge their fee only for one."),
+    )
 
     def __init__(self, *arguments: Any, user: User, **options: Any) -> None:
         super().__init__(*arguments, user=user, **options)
-        self.sections = (("", ("company", "tax_in_cash", "at_death")),)
+        self.sections = (("", ("company", "tax_in_cash", "at_death", "certification")),)
         for number in range(1, MOST_HEIRS + 1):
             account = RecordField(Account, label=_("Account"), required=number == 1)
             account.queryset = visible(Account, user)
@@ -219,7 +224,7 @@ class Divide(AccountAction):
             for n in range(1, MOST_HEIRS + 1)
             if (account := data[f"account{n}"])
         )
-        options = {name: data[name] for name in ("tax_in_cash", "at_death")}
+        options = {name: data[name] for name in ("tax_in_cash", "at_death", "certification")}
         return successions.Division(shares=shares, **options, **self.whose(data))
 
 

@@ -72,7 +72,7 @@ events:
     deferral: {days: 5}
     article: C.VI.1.7
   suspension: {longest: 1 month, article: C.VI.1.9}
-  succession: {fee: 20, article: B.3.2.2}           # its fee for a certification
+  succession: {fee: 20, charged_for: certification, article: B.3.2.2}
   certificates: {delivery_waits_days: 30, coupons_are_presented: true, article: "C.II, B.2.7"}
   amendments: {notice_days: 40, article: C.VII}
   indexation:

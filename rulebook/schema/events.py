@@ -1,5 +1,6 @@
 """The rules of the events that happen seldom. One that is absent is not offered."""
 
+from decimal import Decimal
 from typing import Literal
 
 from pydantic import Field
@@ -49,6 +50,11 @@ class ForcedRedemption(Rule):
 
 class Succession(Rule):
     fee: Amount
+    charged_for: Literal["every_succession", "certification"] = "every_succession"
+
+    def fee_for(self, *, with_certification: bool) -> Decimal:
+        """A certification is the company's written statement of what the deceased held."""
+        return ZERO if self.charged_for == "certification" and not with_certification else self.fee
 
 
 class Certificates(Rule):

@@ -168,23 +168,25 @@ def test_heirs_share_every_lot_without_losing_a_thousandth(office):
 
 
 @pytest.mark.parametrize(
-    ("key", "bought", "fees"),
+    ("key", "bought", "certification", "fees"),
     [
-        (TREND, "2025-03-03", ["50.00", "25.00"]),
-        (GEMS, "2025-03-03", ["60.00", "30.00"]),
-        (SELLA, "2021-04-06", ["13.33", "6.67"]),
-        (MEGA, "2025-03-03", ["0.00", "0.00"]),
+        (TREND, "2025-03-03", False, ["50.00", "25.00"]),
+        (GEMS, "2025-03-03", True, ["60.00", "30.00"]),
+        (SELLA, "2021-04-06", False, ["0.00", "0.00"]),
+        (SELLA, "2021-04-06", True, ["13.33", "6.67"]),
+        (MEGA, "2025-03-03", True, ["0.00", "0.00"]),
     ],
 )
-def test_the_companys_fee_is_charged_once_for_a_death(office, key, bought, fees):
+def test_the_companys_fee_is_charged_once_for_a_death(office, key, bought, certification, fees):
     first, heirs = office.at(bought).account(), [office.account(), office.account()]
     second = office.account(first.holder)
     for account in (first, second):
         order = office.subscribe(account, key, 30_000)
     office.close(order.reference_date.isoformat(), {key: 10})
     die(office.at("2025-04-01"), first)
+    shares = Share(account_id=heirs[0].pk, parts=2), heirs[1]
     for account in (first, second):
-        divide(office, account, key.split("-")[0], Share(account_id=heirs[0].pk, parts=2), heirs[1])
+        divide(office, account, key.split("-")[0], *shares, certification=certification)
     office.close("2025-04-30" if key == GEMS else "2025-04-01", {key: 10})
     assert [str(office.holding(each, key).charges_due) for each in heirs] == fees
     assert office.holding(second, key).units == 0
