@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from django.db.models import F, Sum
 
+from accounting.mergers import with_the_absorbed
 from accounting.models import Accrual, ClassSheet
 from accounting.remedies import still_to_deal
 from funds.catalogue import Catalogue
@@ -78,6 +79,7 @@ def dealt_since(
         ex_date__lte=day,
     )
     sales = Movement.objects.filter(kind__in=SELLING_KINDS, reference_date=previous).order_by("pk")
+    units_sold = dict(sales.order_by().values_list("share_class").annotate(Sum("units")))
     dealt = {}
     for class_id, sheet in last.items():
         own = [coupon for coupon in coupons if coupon.share_class_id == class_id]
@@ -88,13 +90,17 @@ def dealt_since(
             sales=tuple(sold) if sheet.standing.provision else (),
             coupon_per_unit=total(coupon.per_unit for coupon in own),
             coupon_payable=total(coupon.payable for coupon in own),
+            was_sold_out=units_sold.get(class_id, ZERO) >= sheet.standing.units > 0,
         )
     return dealt, cash
 
 
 def unsettled(fund: Fund, settled_through: date, day: date) -> Decimal:
-    """The cash of the dealing that a portfolio does not show yet."""
-    window = {"share_class__fund": fund}
+    """The cash of the dealing that a portfolio does not show yet.
+
+    A merger's two sides cancel out here, since it hands over the portfolio itself and no cash.
+    """
+    window = {"share_class__fund__in": with_the_absorbed(fund, day)}
     totals = DailyTotal.objects.filter(**window, date__gt=settled_through, date__lt=day)
     sales = Movement.objects.filter(
         **window, reference_date__gt=settled_through, reference_date__lt=day
@@ -106,6 +112,8 @@ def unsettled(fund: Fund, settled_through: date, day: date) -> Decimal:
 
 def coupons_payable(fund: Fund, settled_through: date, day: date) -> Decimal:
     coupons = Coupon.objects.filter(
-        share_class__fund=fund, ex_date__lte=day, pay_date__gt=settled_through
+        share_class__fund__in=with_the_absorbed(fund, day),
+        ex_date__lte=day,
+        pay_date__gt=settled_through,
     )
     return total(coupon.payable for coupon in coupons)

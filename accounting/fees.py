@@ -8,6 +8,7 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import Q, QuerySet, Sum
 
+from accounting.mergers import answering_for, with_the_absorbed
 from accounting.models import Accrual, NavSheet
 from core.locks import Scope, lock
 from funds.catalogue import Catalogue
@@ -60,9 +61,14 @@ def accruals_of(
             )
 
 
+def borne_by(fund: Fund, day: date) -> QuerySet[Accrual]:
+    """The fund's own accruals, and those of the funds that it has absorbed before the day."""
+    return Accrual.objects.filter(fund__in=with_the_absorbed(fund, day))
+
+
 def unpaid_on(fund: Fund, day: date) -> Decimal:
     """Before the day's own fees."""
-    earlier = Accrual.objects.filter(fund=fund, accrued_date__lte=day).exclude(sheet__date=day)
+    earlier = borne_by(fund, day).filter(accrued_date__lte=day).exclude(sheet__date=day)
     unpaid = earlier.filter(Q(paid_date=None) | Q(paid_date__gt=day))
     amount: Decimal = unpaid.aggregate(amount=Sum("amount", default=ZERO))["amount"]
     return amount
@@ -82,8 +88,9 @@ def summary(
     )
 
 
-def due(fund: Fund, kind: str, due_by: date) -> QuerySet[Accrual]:
-    accruals = Accrual.objects.filter(fund=fund, paid_date=None, payable_date__lte=due_by)
+def due(fund: Fund, kind: str, due_by: date, paid_date: date | None = None) -> QuerySet[Accrual]:
+    """What a payment on `paid_date` would settle. By default it is made on `due_by`."""
+    accruals = borne_by(fund, paid_date or due_by).filter(paid_date=None, payable_date__lte=due_by)
     return accruals.filter(kind=kind) if kind else accruals
 
 
@@ -96,20 +103,21 @@ def record_payment(fund: Fund, kind: str, due_by: date, paid_date: date, today: 
         raise Refusal(
             Code.INVALID_DATE, "A payment is recorded once it has been made", field="paid_date"
         )
-    if not due(fund, kind, due_by).filter(accrued_date__lte=paid_date).update(paid_date=paid_date):
+    settled = due(fund, kind, due_by, paid_date).filter(accrued_date__lte=paid_date)
+    if not settled.update(paid_date=paid_date):
         raise Refusal(
             Code.INVALID_INPUT, "Nothing unpaid is due by {day}", field="due_by", day=due_by
         )
 
 
 def _check_not_yet_valued(fund: Fund, day: date, field: str) -> None:
-    sheets = NavSheet.objects.filter(fund=fund, status=NavSheet.Status.APPROVED, date__gte=day)
-    if last := sheets.first():
+    approved = NavSheet.objects.filter(status=NavSheet.Status.APPROVED, date__gte=day)
+    if last := approved.filter(fund=answering_for(fund, day)).first():
         raise Refusal(
             Code.TOO_LATE,
             "{name} is valued through {day}, so the date must be later",
             field=field,
-            name=fund.name,
+            name=last.fund.name,
             day=last.date,
         )
 

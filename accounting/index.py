@@ -10,6 +10,7 @@ from accounting.models import IndexLevel, NavSheet
 from core.locks import Scope, lock
 from funds.catalogue import Catalogue
 from funds.models import Fund
+from rulebook.navs import Dealt, as_bought_again
 from rulebook.numbers import MILLIONTH, is_positive_figure
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules
@@ -39,6 +40,18 @@ def record_level(fund: Fund, day: date, level: Decimal, made_public: date) -> No
             days=days,
         )
     IndexLevel.objects.update_or_create(fund=fund, date=day, defaults={"level": level})
+
+
+def levels_after_dealing(
+    fund: Fund,
+    day: date,
+    classes: Mapping[str, ClassRules],
+    standings: Mapping[str, Standing],
+    dealt: Mapping[str, Dealt],
+) -> dict[date, Decimal]:
+    """For the classes that now have units, with their marks as the dealing leaves them."""
+    held = {key: as_bought_again(standings[key], each) for key, each in dealt.items() if each.units}
+    return levels_for(fund, day, classes, held, held)
 
 
 def levels_for(

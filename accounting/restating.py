@@ -117,13 +117,12 @@ def _restate_day(
     more_fees = total(each.amount for each in result.accruals)
     more_fees += total(each.crystallised_by_sales + each.placement for each in owed.values())
     more_fees -= total(each.amount for each in booked if each.accrued_date < day)
-    held = (key for key, dealt in dealing.items() if dealt.units)
     inputs = inputs.model_copy(
         update={
             "dealt": dealing,
             "fund_value": inputs.fund_value - error - more_fees + made_good,
             "corrected_by": inputs.corrected_by + error,
-            "index": index.levels_for(sheet.fund, day, classes, standings, held),
+            "index": index.levels_after_dealing(sheet.fund, day, classes, standings, dealing),
         }
     )
     valued = value_fund(classes, standings, inputs)

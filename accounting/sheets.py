@@ -155,9 +155,7 @@ def _work_out(sheet: NavSheet, now: datetime) -> Draft:
         closes_year=books.closes_year(fund, day, catalogue),
         is_fixed_price=day
         <= (placement.last_day if placement else fund.fixed_price_through or date.min),
-        index=index.levels_for(
-            fund, day, classes, standings, (key for key in dealt if dealt[key].units)
-        ),
+        index=index.levels_after_dealing(fund, day, classes, standings, dealt),
         group_funds=content.group_funds if content else (),
     )
     sheet.inputs, draft = inputs.model_dump(mode="json"), Draft(sheet, [], [])

@@ -13,7 +13,7 @@ from rulebook.refusals import Code, Refusal
 from rulebook.sales import declining_exit_fee
 from rulebook.schema.base import Section
 from rulebook.schema.book import ClassRules
-from rulebook.standing import Standing, Year, fresh_standing
+from rulebook.standing import Mark, Standing, Year, fresh_standing
 
 MOST_ROUNDING_TO_BEAR = Decimal("0.01")  # of a class's value; more is shared by the whole fund
 
@@ -26,6 +26,7 @@ class Dealt(Section):
     sales: tuple[Decimal, ...] = ()  # the units of each, in turn
     coupon_per_unit: Decimal = ZERO
     coupon_payable: Decimal = ZERO
+    was_sold_out: bool = False  # the sales took every unit, before the same day's purchases
 
 
 class Inputs(Section):
@@ -63,6 +64,19 @@ def crystallised_by_sales(rules: ClassRules, standing: Standing, dealt: Dealt) -
         provision -= money(provision * sold / units) if sold < units else provision
         units -= sold
     return standing.provision - provision
+
+
+def as_bought_again(standing: Standing, dealt: Dealt) -> Standing:
+    """An emptied class starts afresh for its new holders, who made none of its earlier gains.
+
+    A mark below the NAV that they paid rises to it, and counts as set on the day they bought.
+    """
+    if not dealt.units or (standing.units and not dealt.was_sold_out):
+        return standing
+    marks = tuple(mark for mark in standing.marks if mark.value >= standing.nav)
+    if len(marks) < len(standing.marks):
+        marks += (Mark(day=standing.day, value=standing.nav),)
+    return standing.changed(marks=marks, before_performance=standing.nav)
 
 
 def value_fund(
@@ -108,8 +122,10 @@ def _weight(standing: Standing, dealt: Dealt) -> Decimal:
 
 
 def _after_dealing(rules: ClassRules, standing: Standing, dealt: Dealt, day: date) -> Standing:
-    crystallised, year = crystallised_by_sales(rules, standing, dealt), standing.year
-    year = year.model_copy(update={"crystallised": year.crystallised + crystallised})
+    standing = as_bought_again(standing, dealt)
+    crystallised = crystallised_by_sales(rules, standing, dealt)
+    so_far = standing.year.crystallised + crystallised
+    year = standing.year.model_copy(update={"crystallised": so_far})
     fall = dealt.coupon_per_unit
     return standing.changed(
         units=dealt.units,

@@ -146,14 +146,14 @@ class PayFees(Action[Fund]):
     form_class, has_preview, submit_label = PaymentForm, True, _("Save")
 
     def is_available(self) -> bool:
-        return Accrual.objects.filter(fund=self.record, paid_date=None).exists()
+        return fees.borne_by(self.record, self.today).filter(paid_date=None).exists()
 
     def prepare(self, form: PaymentForm) -> None:
         form.initial.update(due_by=self.today, paid_date=self.today)
 
     def preview(self, form: PaymentForm) -> list[Panel]:
         kind, due_by, paid = (form.cleaned_data[name] for name in ("kind", "due_by", "paid_date"))
-        due = fees.due(self.record, kind, due_by).filter(accrued_date__lte=paid)
+        due = fees.due(self.record, kind, due_by, paid).filter(accrued_date__lte=paid)
         rows = [
             [Accrual.Kind(kind).label, payable]
             for kind, _later, payable, _paid in fees.summary(due, due_by)
@@ -240,7 +240,7 @@ def suspension_notes(fund: Fund) -> Iterator[Note]:
 def fees_table(fund: Fund, today: date) -> Table:
     rows = [
         [Accrual.Kind(kind).label, *sums]
-        for kind, *sums in fees.summary(Accrual.objects.filter(fund=fund), today)
+        for kind, *sums in fees.summary(fees.borne_by(fund, today), today)
     ]
     more = Link(_("See them all"), list_url(Accrual, query=f"fund={fund.key}"))
     return Table(
