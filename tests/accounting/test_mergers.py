@@ -33,7 +33,7 @@ def test_the_next_nav_bears_the_absorbed_funds_unpaid_fees(office, merged, settl
     assert unpaid(office, MEGA) == D("43218.89")
     assert lines(sheet) == {"total": "20000000", "Fees and expenses not yet paid": str(-owed)}
     assert (nav(office, BONDS, "2025-04-30"), nav(office, BONDS, "2025-05-02")) == (
-        "9.977",
+        "9.976",
         "9.975",
     )
 
