@@ -9,7 +9,7 @@ from import_export.fields import Field
 from import_export.widgets import Widget
 
 from core.tables import cells
-from core.tables.cells import Cell, Mark
+from core.tables.cells import Cell, Mark, Percentage
 from core.tables.reading import plain
 from investors.identifiers import compact
 from rulebook.numbers import LARGEST_FIGURE
@@ -19,7 +19,13 @@ from rulebook.refusals import Code, Refusal
 class Reader(Widget):  # type: ignore[misc]
     """Reads a cell that is not empty, or raises a `Refusal`. Exports keep their values' types."""
 
+    in_per_cent = False
+
     def clean(self, value: Cell, row: Any = None, **options: Any) -> Any:
+        if self.in_per_cent and isinstance(value, str):
+            value = value.removesuffix("%")
+        elif isinstance(value, Percentage) and not self.in_per_cent:
+            value = f"{value}%"
         return self.read(value, options.get("mark"))
 
     def read(self, cell: Cell, mark: Mark | None) -> Any:
@@ -55,9 +61,25 @@ class Identifier(Text):
         return text.zfill(self.digits) if isinstance(cell, Decimal) else text
 
 
+class Postcode(Identifier):
+    """Only in some countries is it five digits. Elsewhere it is kept as it was written."""
+
+    FIVE_DIGITS = ("IT", "SM", "VA", "DE", "ES", "FI", "FR", "MC", "US")
+
+    def __init__(self) -> None:
+        super().__init__(digits=5)
+
+    def clean(self, value: Cell, row: Any = None, **options: Any) -> str:
+        country = compact(str((row or {}).get("country") or "IT"))
+        if country == "IT" or (country in self.FIVE_DIGITS and isinstance(value, Decimal)):
+            return self.read(value, None)
+        return Text(self.longest).read(value, None).upper()
+
+
 class Figure(Reader):
-    def __init__(self, places: int) -> None:
+    def __init__(self, places: int, *, in_per_cent: bool = False) -> None:
         super().__init__()
+        self.in_per_cent = in_per_cent
         self.places = places
 
     def read(self, cell: Cell, mark: Mark | None) -> Decimal:
@@ -73,8 +95,9 @@ class Figure(Reader):
 
 
 class Count(Reader):
-    def __init__(self, most: int = 9999) -> None:
+    def __init__(self, most: int = 9999, *, in_per_cent: bool = False) -> None:
         super().__init__()
+        self.in_per_cent = in_per_cent
         self.most = most
 
     def read(self, cell: Cell, mark: Mark | None) -> int:

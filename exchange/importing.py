@@ -16,12 +16,13 @@ from django.db import connection, transaction
 from import_export.resources import Resource
 
 from core.models import User
-from core.tables.cells import Mark, marks_shown
+from core.tables.cells import Mark, Marks, check_readable, marks_shown
 from core.tables.problems import Problem
 from core.tables.reading import Row, Table, open_table
 from exchange.columns import Column, Figure
 from funds.catalogue import Catalogue
 from funds.models import ShareClass
+from payments.formats.layouts import Layout
 from rulebook.calendar import rome_date
 from rulebook.refusals import Code, Refusal
 
@@ -64,7 +65,13 @@ class Result:
     problems: list[Problem] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)  # "new", "known" and "waiting"
     ignored_columns: list[str] = field(default_factory=list)
-    warnings: dict[str, Refusal] = field(default_factory=dict)  # that only a dry run lets pass
+    warnings: dict[str, Refusal] = field(default_factory=dict)  # each under what it is about
+    layout: Layout | None = None  # of a bank's table, for staff to correct
+
+    def warn(self, warning: Refusal, file_name: str = "") -> None:
+        """`file_name` is that of a file within a ZIP."""
+        warning.field = file_name
+        self.warnings[f"{file_name}: {warning}".removeprefix(": ")] = warning
 
 
 class Importer(Resource):  # type: ignore[misc]
@@ -84,8 +91,12 @@ class Importer(Resource):  # type: ignore[misc]
 
     def __init__(self, by: User | None, now: datetime) -> None:
         super().__init__()
-        self.by, self.now, self.today = by, now, rome_date(now)
-        self.result, self.dry_run = Result(), False
+        self.by = by
+        self.now = now
+        self.today = rome_date(now)
+        self.result = Result()
+        self.dry_run = False
+        self.mark: Mark | None = None  # the decimal mark, if the user chose one
         self.columns: dict[str, Column] = {each.column_name: each for each in self.fields.values()}
 
     def required_columns(self) -> list[str]:
@@ -99,6 +110,13 @@ class Importer(Resource):  # type: ignore[misc]
         """Rows of an earlier turn are booked first, wherever they stand in the file."""
         return 0
 
+    def record_for(self, row: Row) -> Record:
+        """Still without its values."""
+        return Record(row.line, {})
+
+    def check_row(self, row: Row) -> None:
+        """Checks on a row as it was written, before its cells are read."""
+
     def take(self, records: Sequence[Record]) -> None:
         raise NotImplementedError
 
@@ -108,7 +126,10 @@ class Importer(Resource):  # type: ignore[misc]
     def refuse(self, record: Record, refusal: Refusal) -> None:
         column = self.columns_of_fields.get(refusal.field, refusal.field)
         column = {"share_class": "class", "external_reference": "reference"}.get(column, column)
-        self.result.problems.append(Problem(refusal, record.line, column))
+        self.result.problems.append(self.problem(record, refusal, column))
+
+    def problem(self, record: Record, refusal: Refusal, column: str) -> Problem:
+        return Problem(refusal, record.line, column)
 
     @contextmanager
     def checking(self, record: Record) -> Iterator[None]:
@@ -156,13 +177,13 @@ def run_import(
     on_record: Callable[[Record], object] = id,
     on_progress: Callable[[int], object] = id,
 ) -> Result:
-    result, importer.dry_run = importer.result, dry_run
+    result = importer.result
+    importer.dry_run = dry_run
+    importer.mark = mark
     try:
         table = _open(importer, file)
         result.rows, shown = _survey(importer, table)
-        marks = _Marks(
-            mark or (min(shown) if len(shown) == 1 else None), None if shown else table.usual_mark
-        )
+        marks = Marks.of(mark, shown, table.usual_mark)
         done = 0
         for turn in range(importer.turns):
             rows = (row for row in table if importer.turn_of(row) == turn)
@@ -177,7 +198,7 @@ def run_import(
                 on_progress(100 * done // result.rows)
         importer.finish()
     except Refusal as refusal:
-        result.problems.append(Problem(refusal))
+        result.problems.append(Problem(refusal, column=refusal.field))
     result.problems.sort(key=lambda problem: problem.line or 0)
     transaction.set_rollback(dry_run or bool(result.problems))
     return result
@@ -186,6 +207,8 @@ def run_import(
 def _open(importer: Importer, file: IO[bytes]) -> Table:
     table = importer.open(file)
     importer.result.ignored_columns = table.unknown_columns
+    for warning in table.warnings:
+        importer.result.warn(warning)
     if table.unknown_columns and not importer.ignores_other_columns:
         raise Refusal(
             Code.INVALID_INPUT,
@@ -200,36 +223,31 @@ def _survey(importer: Importer, table: Table) -> tuple[int, set[Mark]]:
     figures = [
         name for name in table.header if name and isinstance(importer.columns[name].widget, Figure)
     ]
-    count, shown = 0, set[Mark]()
+    count = 0
+    shown = set[Mark]()
     for row in table:
         count += 1
         shown |= marks_shown(row.cells[name] for name in figures if row.cells[name] != "")
     return count, shown
 
 
-@dataclass(frozen=True)
-class _Marks:
-    settled: Mark | None  # by the user, or by other figures in the file
-    usual: Mark | None  # for its separator: it settles only a figure that is written with it
-
-    def for_cell(self, cell: object) -> Mark | None:
-        return self.settled or (self.usual if self.usual and self.usual in str(cell) else None)
-
-
-def _read(importer: Importer, row: Row, marks: _Marks) -> Record | None:
-    record, problems = Record(row.line, {}), importer.result.problems
+def _read(importer: Importer, row: Row, marks: Marks) -> Record | None:
+    record = importer.record_for(row)
+    problems = importer.result.problems
     before = len(problems)
     with importer.checking(record):
         row.check_width()
+        importer.check_row(row)
         for name, cell in row.cells.items():
             column = importer.columns[name]
             try:
                 if cell != "":
+                    check_readable(cell)
                     record.values[name] = column.widget.clean(
-                        cell, mark=marks.for_cell(cell), today=importer.today
+                        cell, row.cells, mark=marks.for_cell(cell), today=importer.today
                     )
                 elif column.required:
                     need(record, name)
             except Refusal as refusal:
-                problems.append(Problem(refusal, row.line, name))
+                problems.append(importer.problem(record, refusal, name))
     return record if len(problems) == before else None

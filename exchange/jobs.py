@@ -3,12 +3,14 @@
 import hashlib
 import logging
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import asdict
 from datetime import datetime
-from functools import partial
 from typing import Any, cast
 
 from django.db import DatabaseError, OperationalError, transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -19,21 +21,40 @@ from core.outbox import wake
 from core.tables.cells import Mark
 from core.tables.problems import Problem
 from exchange.importing import Record, Result, run_import
-from exchange.kinds import IMPORTERS
-from exchange.models import FilePiece, ImportJob
+from exchange.kinds import IMPORTERS, check_takes_no_account, importer_for
+from exchange.kinds.statements import BankStatement
+from exchange.models import FilePiece, ImportJob, KeptLayout
+from payments.formats.layouts import Layout, signature
+from payments.models import BankAccount
 from rulebook.refusals import Code, Refusal
 
 ROWS_PREVIEWED = 20
+MOST_ATTEMPTS = 8
+LONGEST_PREVIEWED = 300
 LIMIT_EXCEEDED = "54"  # the class of SQLSTATE for a value that is too large for PostgreSQL
+_FAILURES = (ArithmeticError, DatabaseError, LookupError, MemoryError, TypeError, ValueError)
 logger = logging.getLogger(__name__)
 
 
 @transaction.atomic
 def upload(
-    kind: str, name: str, pieces: Iterable[bytes], mark: str, by: User, now: datetime
+    kind: str,
+    name: str,
+    pieces: Iterable[bytes],
+    mark: str,
+    by: User,
+    now: datetime,
+    bank_account: BankAccount | None = None,
 ) -> ImportJob:
+    if kind != BankStatement.kind:
+        check_takes_no_account(bank_account)
     job = ImportJob.objects.create(
-        kind=kind, file_name=name, decimal_mark=mark, by=by, uploaded_at=now
+        kind=kind,
+        file_name=name,
+        decimal_mark=mark,
+        bank_account=bank_account,
+        by=by,
+        uploaded_at=now,
     )
     digest = hashlib.sha256()
     for piece in pieces:
@@ -46,13 +67,41 @@ def upload(
 
 
 @transaction.atomic
-def check_again(job: ImportJob, mark: str, now: datetime) -> None:
+def check_again(
+    job: ImportJob, mark: str, now: datetime, bank_account: BankAccount | None = None
+) -> None:
     _advance(
         job,
-        [ImportJob.Status.CHECKED, ImportJob.Status.REFUSED],
+        [ImportJob.Status.CHECKED, ImportJob.Status.REFUSED, ImportJob.Status.CANCELLED],
         ImportJob.Status.CHECKING,
         decimal_mark=mark,
+        bank_account=bank_account or job.bank_account,
     )
+    approvals.lapse(IMPORT, job.pk, now)
+
+
+@transaction.atomic
+def map_columns(
+    job: ImportJob, bank_account: BankAccount, roles: Sequence[str], now: datetime
+) -> None:
+    """Keep what each column of this table means for the account, and check the file with that."""
+    headings = (job.report.get("layout") or {}).get("headings", [])
+    if len(roles) != len(headings) or not headings:
+        raise _wrong_status()
+    Layout(headings, roles).check(is_being_mapped=True)
+    KeptLayout.objects.update_or_create(
+        bank_account=bank_account,
+        signature=hashlib.sha256(signature(headings).encode()).hexdigest(),
+        defaults={"headings": headings, "roles": list(roles)},
+    )
+    check_again(job, job.decimal_mark, now, bank_account)
+
+
+@transaction.atomic
+def cancel(job: ImportJob, now: datetime) -> None:
+    """A worker that is at it notices, and records nothing."""
+    allowed = [ImportJob.Status.CHECKING, ImportJob.Status.CHECKED, ImportJob.Status.IMPORTING]
+    _advance(job, allowed, ImportJob.Status.CANCELLED, report={})
     approvals.lapse(IMPORT, job.pk, now)
 
 
@@ -70,10 +119,14 @@ def confirm(job: ImportJob, by: User, now: datetime) -> None:
     approvals.request(IMPORT, job, by, now, changes=changes, company_key=by.company_key)
 
 
-def _advance(job: ImportJob, allowed: list[str], status: str, **changes: Any) -> None:
+def _advance(job: ImportJob, allowed: Sequence[str], status: str, **changes: Any) -> None:
     if not ImportJob.objects.filter(pk=job.pk, status__in=allowed).update(status=status, **changes):
-        raise Refusal(Code.WRONG_STATUS, "The import's status does not allow that")
+        raise _wrong_status()
     wake("exchange.run_job", job.pk)
+
+
+def _wrong_status() -> Refusal:
+    return Refusal(Code.WRONG_STATUS, "The import's status does not allow that")
 
 
 def _start_import(approval: Approval, now: datetime) -> None:
@@ -84,26 +137,47 @@ def _start_import(approval: Approval, now: datetime) -> None:
 IMPORT = approvals.register(approvals.Control("import", _("Import"), ImportJob, _start_import))
 
 
+class _Superseded(Exception):
+    """Staff cancelled the job while it ran."""
+
+
 def run_job(job_id: int, now: datetime) -> None:
     """The outcome commits with the rows, so a job that is run again finds nothing to do."""
-    with try_session_lock(Scope.IMPORT_JOB, job_id) as is_free:
-        job = ImportJob.objects.select_related("by").get(pk=job_id)
+    with try_session_lock(Scope.IMPORT_JOB, job_id) as is_free, suppress(_Superseded):
+        job = ImportJob.objects.select_related("by", "bank_account").get(pk=job_id)
         if not (is_free and job.is_running):
+            return
+        # Counted outside the run's transaction, since a file that kills its worker leaves no other
+        # trace. Left running, it would be taken up again, and fail again, for ever.
+        job.report["attempts"] = job.report.get("attempts", 0) + 1
+        _still_running(job).update(report=job.report)
+        if job.report["attempts"] > MOST_ATTEMPTS:
+            _give_up(job, Refusal(Code.INVALID_INPUT, "The import was interrupted too many times"))
             return
         try:
             with audit.acting_as(job.by), transaction.atomic():
                 _run(job, now)
-        except (ArithmeticError, DatabaseError, LookupError, TypeError, ValueError) as error:
+        except _FAILURES as error:
             if _will_pass(error):
                 raise  # the sweep takes it up again, unless its commit did land
-            # Left running, it would be taken up again, and fail again, for ever.
             logger.exception("Import %s failed", job.pk)
             cause = Refusal(
                 Code.INVALID_INPUT,
                 "The import stopped, and booked nothing: {error}",
                 error=type(error).__name__,
             )
-            _save(job, Result(problems=[Problem(cause)]), [])
+            _give_up(job, cause)
+
+
+def _still_running(job: ImportJob) -> QuerySet[ImportJob]:
+    """The job, unless staff have changed it since it was loaded."""
+    return ImportJob.objects.filter(
+        pk=job.pk, status=job.status, decimal_mark=job.decimal_mark, bank_account=job.bank_account
+    )
+
+
+def _give_up(job: ImportJob, cause: Refusal) -> None:
+    _save(job, Result(problems=[Problem(cause)]), [])
 
 
 def _will_pass(error: Exception) -> bool:
@@ -117,15 +191,20 @@ def _run(job: ImportJob, now: datetime) -> None:
 
     def keep_the_first(record: Record) -> None:
         if len(preview) < ROWS_PREVIEWED:
-            preview.append({name: wording.pack_value(each) for name, each in record.values.items()})
+            preview.append({name: _previewed(each) for name, each in record.values.items()})
 
-    report_progress = partial(pulse.report_progress, f"import:{job.pk}")
+    def report_progress(percent: int) -> None:
+        if not _still_running(job).exists():
+            raise _Superseded
+        pulse.report_progress(f"import:{job.pk}", percent)
+
+    account = job.bank_account.iban if job.bank_account else ""
     report_progress(0)
     with tempfile.TemporaryFile() as file:
         for piece in job.pieces.order_by("pk").iterator(chunk_size=4):
             file.write(piece.content)
         result = run_import(
-            IMPORTERS[job.kind](job.by, now),
+            importer_for(job.kind, job.by, now, account),
             file,
             dry_run=job.status == ImportJob.Status.CHECKING,
             mark=cast("Mark | None", job.decimal_mark or None),
@@ -135,19 +214,27 @@ def _run(job: ImportJob, now: datetime) -> None:
     _save(job, result, preview)
 
 
+def _previewed(value: object) -> list[str]:
+    return wording.pack_value(value[:LONGEST_PREVIEWED] if isinstance(value, str) else value)
+
+
 def _save(job: ImportJob, result: Result, preview: list[dict[str, Any]]) -> None:
     was_checking = job.status == ImportJob.Status.CHECKING
-    job.status = ImportJob.Status.CHECKED if was_checking else ImportJob.Status.IMPORTED
+    status = ImportJob.Status.CHECKED if was_checking else ImportJob.Status.IMPORTED
     if result.problems:
-        job.status = ImportJob.Status.REFUSED
-    job.report = {
+        status = ImportJob.Status.REFUSED
+    report = {
         "rows": result.rows,
         "counts": result.counts,
         "ignored_columns": result.ignored_columns,
+        "layout": result.layout and asdict(result.layout),
         "preview": preview,
-        "warnings": [wording.pack(each) for each in result.warnings.values()],
+        "warnings": [
+            wording.pack(each) | {"file": each.field} for each in result.warnings.values()
+        ],
         "problems": [
             [each.line, each.column, wording.pack(each.refusal)] for each in result.problems
         ],
     }
-    job.save(update_fields=["status", "report"])
+    if not _still_running(job).update(status=status, report=report):
+        raise _Superseded

@@ -3,6 +3,8 @@ from django.utils.translation import gettext_lazy as _
 
 from core import triggers
 from core.models import User
+from payments.formats.layouts import Layout
+from payments.models import BankAccount
 
 
 class ImportJob(models.Model):
@@ -14,11 +16,20 @@ class ImportJob(models.Model):
         REFUSED = "refused", _("Has errors")
         IMPORTING = "importing", _("Being imported")
         IMPORTED = "imported", _("Imported")
+        CANCELLED = "cancelled", _("Cancelled")
 
     kind = models.CharField(_("kind"), max_length=30)
     file_name = models.CharField(_("file"), max_length=255)
     sha256 = models.CharField("SHA-256", max_length=64)
     decimal_mark = models.CharField(_("decimal mark"), max_length=1, blank=True)
+    bank_account = models.ForeignKey(  # of a bank's file that does not name its own
+        BankAccount,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        db_index=False,
+        verbose_name=_("bank account"),
+    )
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.CHECKING)
     by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("entered by"))
     uploaded_at = models.DateTimeField(_("entered at"))
@@ -63,3 +74,25 @@ class TakenRow(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} {self.record_id}"
+
+
+class KeptLayout(models.Model):
+    """What staff said the columns of a bank's table mean, for every later table like it."""
+
+    bank_account = models.ForeignKey(BankAccount, models.PROTECT, related_name="+")
+    signature = models.CharField(max_length=64)  # a digest of its headings
+    headings = models.JSONField()
+    roles = models.JSONField()
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(fields=["bank_account", "signature"], name="layout_kept_once"),
+        )
+        triggers = (triggers.audited(),)
+
+    def __str__(self) -> str:
+        return ", ".join(self.headings)
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(self.headings, self.roles)

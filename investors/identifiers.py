@@ -1,6 +1,7 @@
 """Codice fiscale, partita IVA and IBAN: tidied as typed, then checked."""
 
 import re
+import unicodedata
 
 from anyascii import anyascii
 from django.core.exceptions import ValidationError
@@ -10,7 +11,9 @@ from stdnum.it import codicefiscale, iva
 
 
 def compact(text: str) -> str:
-    return re.sub(r"[\s.-]", "", text).upper()
+    """Without separators, and with full-width letters and digits as their ASCII ones."""
+    plain = unicodedata.normalize("NFKC", text)
+    return re.sub(r"[\s.\u00ad\u200b-\u2015\u2060\ufeff-]", "", plain).upper()
 
 
 def searchable(text: str) -> str:
@@ -19,15 +22,16 @@ def searchable(text: str) -> str:
 
 
 def check_codice_fiscale(text: str) -> None:
-    if not codicefiscale.is_valid(text):
+    if not (text.isascii() and codicefiscale.is_valid(text)):
         raise ValidationError(_("Not a valid codice fiscale: its length or check letter is wrong."))
 
 
 def check_partita_iva(text: str) -> None:
-    if not iva.is_valid(text):
+    if not (text.isascii() and iva.is_valid(text)):
         raise ValidationError(_("Not a valid partita IVA: it has 11 digits, the last a check."))
 
 
 def check_iban(text: str) -> None:
-    if not iban.is_valid(text):
+    # The library forgives separators and digits of other scripts, which no bank's file may have.
+    if not (re.fullmatch("[A-Za-z0-9 .-]+", text) and iban.is_valid(text)):
         raise ValidationError(_("Not a valid IBAN: its length or check digits are wrong."))

@@ -60,7 +60,8 @@ def _identity(investor: Investor, today: date) -> Problems:
         if born:
             yield "birth_date", _("An entity has no date of birth.")
         return
-    if not investor.given_name:
+    # The codice fiscale of a person with a single name has XXX in place of the given name.
+    if not investor.given_name and code[3:6] != "XXX":
         yield "given_name", _("A person needs a given name.")
     if born is None or not date(1900, 1, 1) <= born <= today:
         yield "birth_date", _("A person needs a date of birth, and it must be in the past.")

@@ -91,7 +91,8 @@ def _import(kind: str, path: Path, mark: str, by: User, now: datetime) -> Import
     """By the desk's own way, so that the file is kept, and needs the same approval."""
     with audit.acting_as(by):
         job = _earlier_job(kind, path) or _upload(kind, path, mark, by, now)
-        if job.status == ImportJob.Status.REFUSED or _needs_another_reading(job, mark):
+        has_stopped = job.status in (ImportJob.Status.REFUSED, ImportJob.Status.CANCELLED)
+        if has_stopped or _needs_another_reading(job, mark):
             jobs.check_again(job, mark, now)
     _finish(job, now)
     if job.status == ImportJob.Status.CHECKED and not approvals.waiting(jobs.IMPORT, job.pk):
@@ -100,6 +101,8 @@ def _import(kind: str, path: Path, mark: str, by: User, now: datetime) -> Import
         _finish(job, now)
     if job.status == ImportJob.Status.REFUSED:
         raise SetUpError("\n".join(_problems(job, path)))
+    if job.status == ImportJob.Status.CANCELLED:
+        raise SetUpError(f"{path}: its import was cancelled at the desk.")
     return job
 
 

@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Literal
@@ -21,6 +22,7 @@ Mark = Literal[".", ","]
 EXCEL_EPOCH = date(1899, 12, 30)
 EXCEL_DAYS = range(20_000, 80_000)  # 1954 to 2119
 _CURRENCY = re.compile(r"^(?:€|euro?)\s*|\s*(?:€|euro?)$", re.IGNORECASE)
+_SHEET_ERROR = re.compile(r"#(N/[AD]|(REF|RIF|VALUE|VALORE|DIV/0|NUM|NULLO?)!|N[AO]ME\?|#{3,})")
 _TIME = r"(?:[ T]\d{1,2}[:.]\d\d(?:[:.]\d\d(?:\.\d+)?)?(?: ?[AP]M)?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})([-/.]?)(\d\d?)\2(\d\d?){_TIME}")
 _DAY_FIRST = re.compile(rf"(\d\d?)[-/. ]+(\d\d?|[a-zA-Z]{{3,9}})[-/. ]+(\d{{4}}|\d\d){_TIME}")
@@ -29,6 +31,45 @@ _MONTH_NAMES = (
     "lug jul", "ago aug", "set sep", "ott oct", "nov", "dic dec",
 )  # fmt: skip
 _MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+
+
+class Percentage(Decimal):
+    """A number that a workbook shows with a per cent sign: 100 for `100%`."""
+
+
+class Unreadable(str):
+    """A cell that must be taken neither for a value nor for an empty one, such as `#N/A`."""
+
+    refusal: Refusal
+
+    def __new__(cls, refusal: Refusal, shown: str = "#") -> "Unreadable":
+        cell = super().__new__(cls, shown)
+        cell.refusal = refusal
+        return cell
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What is known of a file's decimal mark."""
+
+    settled: Mark | None  # by the user, or by other figures in the file
+    usual: Mark | None  # for its separator: it settles only a figure that is written with it
+
+    @classmethod
+    def of(cls, chosen: Mark | None, shown: set[Mark], usual: Mark | None) -> "Marks":
+        proved = min(shown) if len(shown) == 1 else None
+        return cls(chosen or proved, None if shown else usual)
+
+    def for_cell(self, cell: object) -> Mark | None:
+        return self.settled or (self.usual if self.usual and self.usual in str(cell) else None)
+
+
+def check_readable(cell: Cell) -> None:
+    """A sheet's error keeps its text when the sheet is saved as CSV."""
+    if isinstance(cell, Unreadable):
+        raise cell.refusal
+    if isinstance(cell, str) and _SHEET_ERROR.fullmatch(cell):
+        raise Refusal(Code.INVALID_INPUT, "The cell shows the error {error}", error=cell[:20])
 
 
 def tidy(text: str) -> str:
@@ -58,7 +99,7 @@ def marks_shown(cells: Iterable[Cell]) -> set[Mark]:
     shown: set[Mark] = set()
     for cell in cells:
         if isinstance(cell, str):
-            text = _bare_number(cell)
+            text = _bare_number(cell.removesuffix("%"))
             with_point, with_comma = _read_with(text, "."), _read_with(text, ",")
             if (with_point is None) != (with_comma is None):
                 shown.add("," if with_point is None else ".")

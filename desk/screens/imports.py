@@ -14,7 +14,7 @@ from core.tables import reading
 from core.tables.writing import XLSX_TYPE, csv_lines, write_xlsx
 from desk.actions import Action, file_response
 from desk.base import STATUS, DeskAdmin, column
-from desk.forms import DeskForm
+from desk.forms import DeskForm, RecordField
 from desk.panels import (
     Facts,
     Link,
@@ -29,7 +29,10 @@ from desk.panels import (
 )
 from exchange import jobs
 from exchange.kinds import IMPORTERS, SAMPLES_DIR, template_headings
+from exchange.kinds.statements import BankStatement
 from exchange.models import ImportJob
+from payments.formats.layouts import Role
+from payments.models import BankAccount
 
 PROBLEMS_ON_SCREEN = 500
 
@@ -40,12 +43,21 @@ class MarkForm(DeskForm):
         required=False,
         choices=[("", _("As the file shows")), (",", _("Comma: 7,412")), (".", _("Point: 7.412"))],
     )
+    bank_account = RecordField(
+        BankAccount,
+        label=_("Bank account"),
+        required=False,
+        help_text=_("Only for a bank statement that does not name its account."),
+    )
 
 
 class UploadForm(MarkForm):
     kind = forms.ChoiceField(label=_("Kind"))
     file = forms.FileField(
-        label=_("File"), help_text=_("CSV, XLSX or XLS up to 50 MB, or a bank's XML up to 20 MB.")
+        label=_("File"),
+        help_text=_(
+            "CSV, XLSX or XLS up to 50 MB. From a bank, also XML or CBI RH up to 20 MB, or a ZIP."
+        ),
     )
     field_order = ("kind", "file")
 
@@ -83,10 +95,19 @@ class Upload(Action[None]):
         return [Table(_("Templates"), [_("Kind"), "", "", ""], rows)]
 
     def perform(self, form: UploadForm) -> ImportJob:
-        kind, file, mark = (form.cleaned_data[name] for name in ("kind", "file", "mark"))
+        given = form.cleaned_data
+        file = given["file"]
         if file.size > reading.MAX_BYTES:
             raise reading.too_large()
-        return jobs.upload(kind, file.name, file.chunks(2**20), mark, self.user, self.now)
+        return jobs.upload(
+            given["kind"],
+            file.name,
+            file.chunks(2**20),
+            given["mark"],
+            self.user,
+            self.now,
+            given["bank_account"],
+        )
 
 
 class JobAction(Action[ImportJob]):
@@ -116,10 +137,75 @@ class CheckAgain(JobAction):
     explanation = _("Choose the decimal mark if the file does not settle how to read 1.234.")
 
     def is_available(self) -> bool:
-        return self.record.status in (ImportJob.Status.CHECKED, ImportJob.Status.REFUSED)
+        return not self.record.is_running and self.record.status != ImportJob.Status.IMPORTED
+
+    def form_options(self) -> dict[str, Any]:
+        job = self.record
+        return {"initial": {"mark": job.decimal_mark, "bank_account": job.bank_account}}
+
+    def prepare(self, form: MarkForm) -> None:
+        if self.record.kind != BankStatement.kind:
+            del form.fields["bank_account"]
 
     def perform(self, form: MarkForm) -> None:
-        jobs.check_again(self.record, form.cleaned_data["mark"], self.now)
+        given = form.cleaned_data
+        jobs.check_again(self.record, given["mark"], self.now, given.get("bank_account"))
+
+
+class ColumnsForm(DeskForm):
+    bank_account = RecordField(BankAccount, label=_("Bank account"))
+
+
+class MapColumns(JobAction):
+    slug = "columns"
+    label = _("Map the columns")
+    form_class = ColumnsForm
+    submit_label = _("Keep them and check again")
+    explanation = _(
+        "Say what each column holds. That is kept for this bank account, and serves every later"
+        " table with the same headings."
+    )
+
+    @property
+    def columns(self) -> list[tuple[str, str, str]]:
+        """Each one's heading, its role so far, and its first values."""
+        layout = self.record.report.get("layout")
+        if not layout:
+            return []
+        return list(zip(layout["headings"], layout["roles"], layout["examples"], strict=True))
+
+    def is_available(self) -> bool:
+        is_open = self.record.status in (ImportJob.Status.CHECKED, ImportJob.Status.REFUSED)
+        return is_open and bool(self.columns)
+
+    def form_options(self) -> dict[str, Any]:
+        return {"initial": {"bank_account": self.record.bank_account}}
+
+    def prepare(self, form: ColumnsForm) -> None:
+        for position, (heading, role, examples) in enumerate(self.columns):
+            form.fields[f"column_{position}"] = forms.ChoiceField(
+                label=heading or gettext("Column %d") % (position + 1),
+                choices=[("", "—"), *Role.choices],
+                initial=role or ("" if examples else Role.IGNORED),
+                help_text=examples,
+            )
+
+    def perform(self, form: ColumnsForm) -> None:
+        given = form.cleaned_data
+        roles = [given[f"column_{position}"] for position in range(len(self.columns))]
+        jobs.map_columns(self.record, given["bank_account"], roles, self.now)
+
+
+class Cancel(JobAction):
+    slug = "cancel"
+    label = _("Cancel the import")
+    explanation = _("Nothing of the file is recorded. It can be checked again later.")
+
+    def is_available(self) -> bool:
+        return self.record.is_running or self.record.status == ImportJob.Status.CHECKED
+
+    def perform(self, form: DeskForm) -> None:
+        jobs.cancel(self.record, self.now)
 
 
 def _summary(job: ImportJob) -> Facts:
@@ -129,7 +215,7 @@ def _summary(job: ImportJob) -> Facts:
         (_("Kind"), IMPORTERS[job.kind].label),
         (_("Status"), status_badge(job)),
         (_("Progress"), None if percent is None else Meter(percent, 100, f"{percent}%")),
-        *facts_of(job, "by", "uploaded_at", "decimal_mark"),
+        *facts_of(job, "by", "uploaded_at", "decimal_mark", "bank_account"),
         (_("Rows"), job.report.get("rows")),
         (_("New"), counts.get("new")),
         (_("To wait for a second person"), counts.get("waiting") or None),
@@ -147,13 +233,24 @@ def _problems(job: ImportJob, most: int | None = None) -> tuple[list[Any], list[
 
 def _findings(job: ImportJob) -> Iterator[Panel]:
     report = job.report
+    if "problems" not in report:
+        return  # it was cancelled
     if count := len(report["problems"]):
         everything = Link(gettext("Download them all"), url_of(job, "problems"))
         yield Note(gettext("Nothing was recorded. Errors: %d.") % count, "bad", [everything])
         yield Table(_("Errors"), *_problems(job, PROBLEMS_ON_SCREEN))
-    yield from (Note(wording.stored_sentence(each)) for each in report["warnings"])
+    for each in report["warnings"]:
+        yield Note(": ".join(filter(None, [each.get("file"), wording.stored_sentence(each)])))
     if report["ignored_columns"]:
         yield Note(gettext("These columns are ignored: %s.") % ", ".join(report["ignored_columns"]))
+    if layout := report.get("layout"):
+        read = zip(layout["headings"], layout["roles"], layout["examples"], strict=True)
+        columns = [
+            [name, role and Role(role).label, values] for name, role, values in read if values
+        ]
+        yield Table(
+            _("How its columns are read"), [_("Column"), _("Read as"), _("First values")], columns
+        )
     preview = report["preview"]
     names = [name for name in template_headings(job.kind) if any(name in row for row in preview)]
     rows = [
@@ -172,7 +269,8 @@ class ImportJobAdmin(DeskAdmin[ImportJob]):
         "uploaded_at",
     )
     list_filter, search_fields = ("status",), ("file_name",)
-    list_actions, record_actions = (Upload,), (Confirm, CheckAgain)
+    list_actions = (Upload,)
+    record_actions = (Confirm, MapColumns, CheckAgain, Cancel)
 
     def get_urls(self) -> list[URLPattern]:
         return [

@@ -75,7 +75,7 @@ class OpeningFigures(ByFund):
     year_average = Column(Figure(2), "patrimonio medio annuo")
     year_management = Column(Figure(2), "gestione annua")
     year_crystallised = Column(Figure(2), "incentivo cristallizzato")
-    year_incidence = Column(Figure(6), "incidenza annua")
+    year_incidence = Column(Figure(6, in_per_cent=True), "incidenza annua")
     unpaid_fees = Column(Figure(2), "commissioni da pagare")
 
     def take_fund(self, fund: Fund, rows: Rows) -> None:

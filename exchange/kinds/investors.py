@@ -5,7 +5,18 @@ from django.utils.translation import gettext_lazy as _
 
 from core import bulk
 from core.references import DuplicateReference, References
-from exchange.columns import Column, Count, Day, Identifier, PastDay, Text, Word, YesOrNo, stated
+from exchange.columns import (
+    Column,
+    Count,
+    Day,
+    Identifier,
+    PastDay,
+    Postcode,
+    Text,
+    Word,
+    YesOrNo,
+    stated,
+)
 from exchange.importing import Importer, Record
 from funds.models import Company
 from investors.accounts import save_accounts, tidy_and_check_account
@@ -42,7 +53,7 @@ class Investors(Importer):
     client_code = Column(Text(35), "codice cliente")
     street = Column(Text(70), "via", "indirizzo")
     building_number = Column(Text(16), "civico")
-    postcode = Column(Identifier(5), "cap")
+    postcode = Column(Postcode(), "cap")
     town = Column(Text(35), "comune")
     province = Column(Identifier(), "provincia")
     country = Column(Identifier(), "paese")
@@ -70,7 +81,7 @@ class Investors(Importer):
     pir_certified_date = Column(Day(), "autocertificazione pir")
     signer = Column(Identifier(), "firmatario")
     iban = Column(Identifier())
-    reinvest_percent = Column(Count(100), "reinvestimento cedole")
+    reinvest_percent = Column(Count(100, in_per_cent=True), "reinvestimento cedole")
     joint_with = Column(Text(), "cointestatari")
 
     def required_columns(self) -> list[str]:

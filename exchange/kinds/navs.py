@@ -4,9 +4,12 @@ from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
-from exchange.columns import Column, Day, Figure, share_class
+from core.tables.currencies import currency_named
+from core.tables.reading import Row
+from exchange.columns import Column, Day, Figure, Text, share_class
 from exchange.importing import Importer, Record
 from funds.navs import NavEntry, NavsRefused, record_navs
+from rulebook.portfolio import EURO
 from rulebook.refusals import Code, Refusal
 
 
@@ -18,6 +21,19 @@ class Navs(Importer):
     class_ = share_class()
     date = Column(Day(), "data", required=True)
     nav = Column(Figure(3), "valore quota", required=True)
+    currency = Column(Text(), "divisa", "ccy", "moneta")
+
+    def check_row(self, row: Row) -> None:
+        """A NAV is in euro, whatever the heading of a column that says otherwise."""
+        stated = str(row.cells.get("currency", ""))
+        for currency in (currency_named(stated) or stated, *map(currency_named, row.ignored)):
+            if currency not in ("", EURO):
+                raise Refusal(
+                    Code.INVALID_INPUT,
+                    "The row is in {currency}, but NAVs are in euro",
+                    field="currency",
+                    currency=currency[:20],
+                )
 
     @cached_property
     def days_seen(self) -> dict[int, int]:

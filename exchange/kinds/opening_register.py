@@ -73,10 +73,10 @@ class OpeningRegister(Importer):
     instalments_left = Column(Count(), "rate residue")
     amount_paid = Column(Figure(2), "versato")
     instalment_means = columns.means("pagamento rate")
-    discount = Column(Figure(2), "sconto")
+    discount = Column(Figure(2, in_per_cent=True), "sconto")
     channel = columns.channel()
     suspended = Column(YesOrNo(), "sospeso")
-    threshold = Column(Figure(2), "soglia")
+    threshold = Column(Figure(2, in_per_cent=True), "soglia")
     reference_value = Column(Figure(6), "valore di riferimento")
     linked_contract = Column(Text(140), "contratto abbinato")
 

@@ -37,7 +37,7 @@ class Instructions(Importer):
     units = Column(Figure(3), "quote")
     received_at = Column(Instant(), "ricevuto il")
     regime = columns.regime()
-    discount = Column(Figure(2), "sconto")
+    discount = Column(Figure(2, in_per_cent=True), "sconto")
     service = columns.service()
     channel = columns.channel()
     payment_means = columns.means("mezzo di pagamento")

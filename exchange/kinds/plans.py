@@ -23,7 +23,7 @@ class Plans(Instructions):
     instalments = Column(Count(), "rate")
     start_date = Column(Day(), "prima scadenza")
     instalment_means = columns.means("pagamento rate")
-    threshold = Column(Figure(2), "soglia")
+    threshold = Column(Figure(2, in_per_cent=True), "soglia")
     with_subscription = Column(YesOrNo(), "con la sottoscrizione")
     linked_contract = Column(Text(140), "contratto abbinato")
 

@@ -40,7 +40,7 @@ class Portfolios(Importer):
     isin = Column(Identifier())
     currency = Column(Identifier(), "divisa")
     quantity = Column(Figure(6), "quantità")
-    price = Column(Figure(8), "prezzo")
+    price = Column(Figure(8, in_per_cent=True), "prezzo")
     price_date = Column(Day(), "data prezzo")
     accrued_interest = Column(Figure(2), "rateo")
     amount = Column(Figure(2), "importo")
@@ -63,7 +63,7 @@ class Portfolios(Importer):
     government = Column(YesOrNo(), "governativo")
     pir = Column(YesOrNo())
     group_fund = Column(YesOrNo(), "oicr collegato")
-    management_fee = Column(Figure(4), "commissione di gestione")
+    management_fee = Column(Figure(4, in_per_cent=True), "commissione di gestione")
     duration = Column(Figure(4))
     exposure = Column(Figure(2), "esposizione")
 

@@ -1,3 +1,4 @@
+import sys
 from contextlib import closing
 
 import pytest
@@ -5,7 +6,7 @@ from django.db import OperationalError, connection, transaction
 
 from exchange import jobs, tasks
 from funds.models import Nav
-from tests.office import MEGA, fresh
+from tests.office import MEGA, at_once, fresh
 
 LOSE_THE_CONNECTION = "SELECT pg_terminate_backend(pg_backend_pid())"
 
@@ -59,4 +60,33 @@ def test_an_import_whose_commit_went_unanswered_is_not_said_to_have_failed(job, 
 @pytest.mark.parametrize("condition", ["check_violation", "program_limit_exceeded"])
 def test_an_import_that_would_fail_for_ever_is_refused(job, monkeypatch, condition):
     run_and_then(job, monkeypatch, lambda: execute(failing_with(condition)))
+    assert (fresh(job).status, Nav.objects.count()) == ("refused", 0)
+
+
+def test_a_stuck_import_is_cancelled_and_can_be_checked_again(job, live_office):
+    jobs.cancel(job, live_office.now)
+    tasks.run_waiting_jobs()
+    assert (fresh(job).status, Nav.objects.count()) == ("cancelled", 0)
+    jobs.check_again(job, ".", live_office.now)
+    tasks.run_job(job.pk)
+    assert fresh(job).status == "checked"
+
+
+def test_an_import_that_is_cancelled_while_it_runs_records_nothing(job, live_office, monkeypatch):
+    save = jobs._save
+
+    def cancelled_first(*arguments):
+        at_once(lambda: jobs.cancel(job, live_office.now))
+        save(*arguments)
+
+    monkeypatch.setattr(jobs, "_save", cancelled_first)
+    tasks.run_job(job.pk)
+    assert (fresh(job).status, Nav.objects.count()) == ("cancelled", 0)
+
+
+def test_a_file_that_keeps_killing_its_worker_is_given_up(job, monkeypatch):
+    for _attempt in range(jobs.MOST_ATTEMPTS):
+        with pytest.raises(SystemExit):
+            run_and_then(job, monkeypatch, sys.exit)
+    tasks.run_waiting_jobs()
     assert (fresh(job).status, Nav.objects.count()) == ("refused", 0)

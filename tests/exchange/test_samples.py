@@ -12,7 +12,7 @@ import pytest
 import xlwt
 from openpyxl import Workbook
 
-from exchange.columns import Day, Figure, Identifier, PastDay
+from exchange.columns import Day, Figure, Identifier, PastDay, Postcode
 from exchange.kinds import IMPORTERS, template_headings
 from tests.exchange.files import imported, ready_for_samples, sample
 
@@ -26,6 +26,7 @@ def table(kind, figure=str, day=str, identifier=str, heading=lambda name, column
         Figure: figure,
         Day: lambda text: day(date.fromisoformat(text)),
         Identifier: identifier,
+        Postcode: identifier,
     }
     writers[PastDay] = writers[Day]
     ways = [writers.get(type(columns[name].widget), str) for name in names]

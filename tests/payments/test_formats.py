@@ -77,7 +77,7 @@ MALFORMED = {
     "DOCTYPE": '<!DOCTYPE d [<!ENTITY e "70">]>' + GOOD,
     "not an amount": GOOD.replace("70.00", "7e1"),
     "CRDT or DBIT": GOOD.replace("CRDT", ""),
-    "camt.052": GOOD.replace("camt.053", "camt.052"),
+    "camt.029": GOOD.replace("camt.053", "camt.029"),
     "not one of our bank accounts": GOOD.replace("700001", "700002"),
     "future": GOOD.replace("2025", "2052"),
     "over the limit": GOOD + " " * reading.MAX_BYTES,
