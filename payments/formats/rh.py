@@ -6,6 +6,7 @@ each account's day is a `61` with the opening balance, a `62` for each entry wit
 """
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -103,7 +104,7 @@ def read_messages(content: str) -> Iterator[Message]:
 
 def _records(content: str) -> Iterator[_Record]:
     """Editors trim a record's spaces, and some transfers leave out the ends of line."""
-    lines = re.split("\r\n|\r|\n", content.rstrip("\x1a\r\n"))
+    lines = re.split("\r\n|\r|\n", unicodedata.normalize("NFC", content).rstrip("\x1a\r\n"))
     if len(lines) == 1:
         lines = [lines[0][start : start + WIDTH] for start in range(0, len(lines[0]), WIDTH)]
     for number, line in enumerate(lines, 1):

@@ -39,6 +39,7 @@ class Rows:
     ) -> None:
         self.layout = layout
         self.position = {role: position for position, role in enumerate(layout.roles)}
+        self.is_our_template = self._heading(Role.DATE) == Role.DATE
         figures = (self.cell(cells, role) for _number, cells in lines for role in _FIGURES)
         shown = marks_shown(split_sign(each)[1] for each in figures if each != "")
         self.marks = Marks.of(chosen, shown, usual)
@@ -106,8 +107,8 @@ class Rows:
         if (BOOKED_WORDS | _YES_OR_NO).get(word) is False:
             return not self._is_a_rejection(cells)
         # A bank leaves the booking date empty until then. In our own template that is a slip.
-        is_ours = self._heading(Role.DATE) == Role.DATE
-        return day == "" and not word and not is_ours and any(map(_is_written_as_a_date, cells))
+        is_undated = day == "" and not word and not self.is_our_template
+        return is_undated and any(map(_is_written_as_a_date, cells))
 
     def _is_a_rejection(self, cells: Sequence[Cell]) -> bool:
         """Which is how a table passes on a status report."""

@@ -126,6 +126,11 @@ class _Body:
             self._take_title(cells)
         dated = [number for number, cells in body if is_date(rows.cell(cells, Role.DATE))]
         self.inner_lines = set(dated[1:-1])
+        # Where a bank gives value dates, a first or last row with none is likely a balance.
+        has_value_dates = not rows.is_our_template and any(
+            is_date(rows.cell(cells, Role.VALUE_DATE)) for _number, cells in body
+        )
+        self.edge_lines = set(dated) - self.inner_lines if has_value_dates else set()
         for number, cells in body:
             self._take(number, cells)
         self._finish()
@@ -159,7 +164,8 @@ class _Body:
         elif self.in_pending_section or rows.is_pending(cells):
             self.pending.append(number)
         else:
-            self._take_entry(number, cells, Doubt.MAY_BE_A_BALANCE if label else "")
+            may_be_a_balance = label or (not has_value_date and number in self.edge_lines)
+            self._take_entry(number, cells, Doubt.MAY_BE_A_BALANCE if may_be_a_balance else "")
 
     def _label(self, cells: Sequence[Cell]) -> table_balances.Label | None:
         """A balance or a total has nothing else that a payment has."""

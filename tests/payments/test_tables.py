@@ -138,6 +138,11 @@ def test_a_payment_that_is_only_called_saldo_is_kept_for_a_person():
     assert [each.doubt for each in message_of(content).entries] == ["may_be_a_balance", ""]
 
 
+def test_a_first_row_with_no_value_date_may_be_a_balance_whatever_it_is_called():
+    content = table("Valuta;Importo", ";5.000,00", "03/03/2025;1,00")
+    assert [each.doubt for each in message_of(content).entries] == ["may_be_a_balance", ""]
+
+
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_column_of_balances_gives_the_first_and_the_last_in_either_order(order):
     message = message_of(table("Importo;Saldo", *["5,00;105,00", "-2,00;103,00"][::order]))
