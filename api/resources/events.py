@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Max
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -17,6 +17,8 @@ from core.locks import Scope, lock
 from core.models import Event
 
 POSITIONS_AT_A_TIME = 5000
+# A sequence that a restore sets, above every position that a distributor may have seen.
+FEED_FLOOR = "api_feed_floor"
 
 
 class EventOut(serializers.Serializer[Event]):
@@ -36,6 +38,12 @@ class Feed(serializers.Serializer[Any]):
     has_more = serializers.BooleanField()
 
 
+def _floor() -> int:
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT last_value FROM {FEED_FLOOR} WHERE is_called")
+        return int((cursor.fetchone() or [0])[0])
+
+
 @transaction.atomic
 def _give_positions(distributor_id: int) -> bool:
     """To committed events only, one poll at a time: none can turn up behind a cursor.
@@ -44,7 +52,7 @@ def _give_positions(distributor_id: int) -> bool:
     """
     lock(Scope.EVENT_FEED, [distributor_id])
     events = Event.objects.filter(distributor_id=distributor_id)
-    last = events.aggregate(last=Max("position"))["last"] or 0
+    last = max(events.aggregate(last=Max("position", default=0))["last"], _floor())
     new = list(events.filter(position=None).order_by("pk")[:POSITIONS_AT_A_TIME])
     for position, event in enumerate(new, last + 1):
         event.position = position

@@ -1,17 +1,20 @@
 """Restoring a backup into an empty database: built, loaded, upgraded and verified, or nothing."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from zipfile import ZipFile
 
 from django.core.management.sql import emit_post_migrate_signal
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
 
 from orders.verification import verify_register
 from sgr_backoffice.backups import tables
 from sgr_backoffice.backups.archive import BackupError, Manifest, open_backup
 from sgr_backoffice.backups.documents import verify_documents
+from sgr_backoffice.backups.skipping import skip_lost_numbers
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,10 @@ class Restored:
     differences: list[str]
 
 
-def restore_backup(path: Path, *, accept_differences: bool = False) -> Restored:
+def restore_backup(
+    path: Path, *, accept_differences: bool = False, now: datetime | None = None
+) -> Restored:
+    now = now or timezone.now()
     if connection.introspection.table_names(include_views=True):
         raise BackupError(
             "The database is not empty, and a restore never overwrites. Point SGR_DATA_DIR or"
@@ -32,6 +38,7 @@ def restore_backup(path: Path, *, accept_differences: bool = False) -> Restored:
             _build_the_schema_of(manifest)
             foreign_tables = _load(archive, manifest)
             _upgrade()
+            skip_lost_numbers(now - manifest.taken_at)
             differences = [*verify_register(), *verify_documents()]
             if differences and not accept_differences:
                 raise BackupError("\n".join(["The backup does not verify:", *differences]))
@@ -63,7 +70,7 @@ def _load(archive: ZipFile, manifest: Manifest) -> list[str]:
                 if (rows := tables.copy_in(table, member)) != table.rows:
                     raise BackupError(f"The backup has {rows} rows of {name}, not {table.rows}.")
     for name, value in manifest.sequences.items():
-        tables.execute("SELECT setval(to_regclass(quote_ident(%s)), %s)", name, value)
+        tables.set_sequence(name, value)
     return sorted(saved)
 
 

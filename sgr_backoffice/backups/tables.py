@@ -45,6 +45,10 @@ def sequences() -> dict[str, int]:
     return dict(found)
 
 
+def set_sequence(name: str, last_value: int) -> None:
+    execute("SELECT setval(to_regclass(quote_ident(%s)), %s)", name, last_value)
+
+
 def copy_out(table: Table, file: IO[bytes]) -> int:
     with connection.wrap_database_errors, connection.cursor() as cursor:
         with cursor.copy(f"COPY {_with_columns(table)} TO STDOUT") as copy:
