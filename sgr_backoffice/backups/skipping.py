@@ -20,8 +20,12 @@ ALWAYS_SKIPPED = 1_000_000
 ONE_MORE_EVERY = timedelta(milliseconds=10)
 
 
+def numbers_skipped(backup_age: timedelta) -> int:
+    return ALWAYS_SKIPPED + max(backup_age // ONE_MORE_EVERY, 0)
+
+
 def skip_lost_numbers(backup_age: timedelta) -> None:
-    skipped = ALWAYS_SKIPPED + max(backup_age // ONE_MORE_EVERY, 0)
+    skipped = numbers_skipped(backup_age)
     last_values = tables.sequences()
     for name in _counters_of_references():
         tables.set_sequence(name, last_values.get(name, 0) + skipped)

@@ -1,5 +1,6 @@
 import io
 import json
+from datetime import timedelta
 from decimal import Decimal as D
 from zipfile import ZipFile
 
@@ -7,8 +8,10 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
 
-from core.models import User
+from api.resources.events import _give_positions
+from core.models import Event, User
 from exchange.models import ImportJob
 from funds.models import ShareClass
 from funds.navs import NavEntry, record_navs
@@ -19,6 +22,7 @@ from orders.verification import verify_register
 from payments.models import Batch
 from plans.models import Plan
 from sgr_backoffice.backups import tables
+from sgr_backoffice.backups.skipping import numbers_skipped
 from tests.deployment.databases import new_database
 from tests.office import MEGA, at_once, day, figures, instant
 from tests.releases import RELEASES
@@ -67,6 +71,22 @@ def empty_database(services, any_database):
         yield
 
 
+def check_that_nothing_is_numbered_twice(counters):
+    tables_with_references = ("payments_batch", "payments_item", "orders_order", "plans_plan")
+    assert min(counters[f"{name}_id_seq"] for name in tables_with_references) > 1_000_000
+    Event.objects.create(distributor_id=1, share_class_id=1, subject_id=1, at=timezone.now())
+    _give_positions(1)
+    assert Event.objects.latest("pk").position > 1_000_000
+
+
+def test_restoring_one_backup_again_later_skips_further():
+    assert [numbers_skipped(timedelta(hours=age)) for age in (-1, 1, 2)] == [
+        1_000_000,
+        1_360_000,
+        1_720_000,
+    ]
+
+
 def test_a_backup_taken_during_work_comes_back_exactly_even_with_a_flaw(
     live_office, services, tmp_path, monkeypatch
 ):
@@ -92,7 +112,11 @@ def test_a_backup_taken_during_work_comes_back_exactly_even_with_a_flaw(
             "The table alerts_alert is not the product's, and stays in the file.",
             f"The file of import {ImportJob.objects.get().pk} does not match its hash",
         ]
-        assert contents() == before  # so the upgrade made that table
+        after = contents()
+        counters = after.pop("sequences")
+        assert all(counters[name] >= last for name, last in before.pop("sequences").items())
+        assert after == before  # so the upgrade made that table
+        check_that_nothing_is_numbered_twice(counters)
         with pytest.raises(DatabaseError, match="kept as they are"):
             Movement.objects.update(net=0)
 
