@@ -9,15 +9,15 @@ from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
-from accounting import books
+from accounting import books, postings
 from accounting.models import Accrual, CorrectedNav, Correction, Effect
 from accounting.remedies import effects_of, rule_for
 from accounting.restating import restate
 from core import approvals, bulk
 from core.models import Approval, User
 from funds.catalogue import Catalogue
-from funds.models import Fund, Nav
-from funds.navs import NavEntry, check_value, published_navs
+from funds.models import Fund
+from funds.navs import NavEntry, check_value, correct_nav, published_navs
 from orders.intake import Intake
 from orders.models import Order
 from orders.successors import Successors
@@ -149,9 +149,7 @@ def _apply(approval: Approval, now: datetime) -> None:
             Code.WRONG_STATUS, "What it was computed from has since changed: compute it again"
         )
     for each in navs:
-        Nav.objects.filter(pk=each.nav_id).update(
-            value=each.correct, first_value=each.nav.first_value or each.published
-        )
+        correct_nav(each.nav, each.correct)
     _make_good(fund, effects, now)
     _decide(correction, Correction.Status.APPROVED)
 
@@ -177,20 +175,20 @@ def _make_good(fund: Fund, effects: Sequence[Effect], now: datetime) -> None:
         owed[each.movement.share_class_id] += each.cash_to_fund
     # Owed since the dealing, so that the very next NAV counts it.
     day = max((each.movement.reference_date for each in effects), default=date.min) + ONE_DAY
-    bulk.insert(
-        [
-            Accrual(
-                fund=fund,
-                share_class_id=class_id,
-                kind=Accrual.Kind.COMPENSATION.value,
-                amount=-amount,
-                accrued_date=day,
-                payable_date=max(day, rome_date(now)),
-            )
-            for class_id, amount in owed.items()
-            if amount
-        ]
-    )
+    accruals = [
+        Accrual(
+            fund=fund,
+            share_class_id=class_id,
+            kind=Accrual.Kind.COMPENSATION.value,
+            amount=-amount,
+            accrued_date=day,
+            payable_date=max(day, rome_date(now)),
+        )
+        for class_id, amount in owed.items()
+        if amount
+    ]
+    bulk.insert(accruals)
+    postings.compensations.post(accruals)
 
 
 def _decide(correction: Correction, status: str) -> None:

@@ -9,6 +9,7 @@ class Alert(models.Model):
     class Kind(models.TextChoices):
         LATE = "late"
         FAILED = "failed"
+        OVERDUE = "overdue"
 
     fund = models.ForeignKey(Fund, models.PROTECT, related_name="+", db_index=False)
     date = models.DateField()
@@ -21,5 +22,7 @@ class Alert(models.Model):
         constraints = (models.UniqueConstraint(fields=["fund", "date", "kind"], name="alert_once"),)
 
     def __str__(self) -> str:
+        if self.kind == self.Kind.OVERDUE:
+            return f"{self.fund}: money due on {self.date.isoformat()} has not come"
         trouble = "is late" if self.kind == self.Kind.LATE else "has failed"
         return f"{self.fund}: the close of {self.date.isoformat()} {trouble}"

@@ -1,13 +1,16 @@
-"""Noticing the days that are late and the closes that have failed."""
+"""Noticing the days that are late, the closes that have failed, and the money that is overdue."""
 
 import logging
 from datetime import date, datetime
 
 from django.conf import settings
+from django.db.models import Count, Sum
 
 from alerts.models import Alert
 from funds.catalogue import Catalogue
 from funds.models import Fund
+from orders.models import Order
+from payments.confirmation import overdue
 from rulebook.calendar import ROME, Calendar
 from valuation import agenda
 from valuation.status import DayStatus, State, day_status
@@ -33,6 +36,23 @@ def raise_alerts(now: datetime) -> None:
         except Exception:
             # Whatever broke one fund's close must not silence the alerts of the others.
             logger.exception("Fund %s could not be checked for alerts", fund.key)
+    _raise_for_overdue_money(now)
+
+
+def _raise_for_overdue_money(now: datetime) -> None:
+    by_day = overdue(Order.objects.order_by(), now).values_list("fund", "value_date")
+    alerts = [
+        Alert(
+            fund_id=fund_id,
+            date=day,
+            kind=Alert.Kind.OVERDUE,
+            text=f"No statement shows the money of {count} subscriptions, for {amount} euro."
+            " Their units are issued, and cannot be paid out until it does.",
+            raised_at=now,
+        )
+        for fund_id, day, count, amount in by_day.annotate(Count("pk"), Sum("amount"))
+    ]
+    Alert.objects.bulk_create(alerts, ignore_conflicts=True)
 
 
 def _look_at(fund: Fund, now: datetime, catalogue: Catalogue) -> None:

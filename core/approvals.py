@@ -40,7 +40,7 @@ def register(control: Control) -> Control:
 def request(
     control: Control,
     subject: models.Model,
-    maker: User,
+    maker: User | None,
     now: datetime,
     *,
     changes: Iterable[Change],

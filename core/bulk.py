@@ -180,6 +180,8 @@ def update(rows: Sequence[models.Model], *names: str) -> None:
         return
     meta, layout = rows[0]._meta, _layout(type(rows[0]))
     fields: list[Any] = [f for f in meta.concrete_fields if f.name in names or f.primary_key]
+    if unknown := set(names) - {field.name for field in fields}:
+        raise TypeError(f"{meta.object_name} has no field {min(unknown)}")
     for row in rows if layout.relations.keys() & names else ():
         layout.point_at_saved_records(row)
     quoted = [f'"{field.column}"' for field in fields]

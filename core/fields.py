@@ -3,7 +3,9 @@
 from decimal import Decimal
 from typing import Any
 
+from django.core.validators import MinValueValidator
 from django.db import models
+from django.utils.translation import gettext_lazy as _
 
 from rulebook.numbers import NO_UNITS, ZERO
 
@@ -41,3 +43,15 @@ def rate_field(label: Any) -> DecimalColumn:
 
 def optional_decimal_field(label: Any, places: int) -> OptionalDecimalColumn:
     return models.DecimalField(label, max_digits=20, decimal_places=places, null=True, blank=True)
+
+
+def ceiling_field(help_text: Any) -> OptionalDecimalColumn:
+    return models.DecimalField(
+        _("ceiling"),
+        max_digits=14,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0)],
+        help_text=help_text,
+    )

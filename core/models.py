@@ -101,7 +101,10 @@ class Approval(models.Model):
     payload = models.JSONField(default=dict)
     changes = models.JSONField(default=list)  # rows of label, before and after
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.WAITING)
-    maker = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("asked by"))
+    # Nobody, when a distributor's call or a plan has passed a limit.
+    maker = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", verbose_name=_("asked by")
+    )
     requested_at = models.DateTimeField(_("asked at"))
     checker = models.ForeignKey(
         User, models.PROTECT, null=True, related_name="+", verbose_name=_("decided by")
@@ -130,13 +133,20 @@ class Approval(models.Model):
             triggers.frozen_when(
                 "OLD.status <> 'waiting'"
                 " OR (OLD.kind, OLD.subject_id, OLD.payload, OLD.changes, OLD.maker_id)"
-                " <> (NEW.kind, NEW.subject_id, NEW.payload, NEW.changes, NEW.maker_id)"
+                " IS DISTINCT FROM"
+                " (NEW.kind, NEW.subject_id, NEW.payload, NEW.changes, NEW.maker_id)"
             ),
             triggers.audited(ignoring=["payload", "changes", "subject_id"]),
         )
 
     def __str__(self) -> str:
         return self.subject
+
+    @property
+    def member_of_staff(self) -> User:
+        """The maker of a kind of request that only staff can make."""
+        assert self.maker is not None
+        return self.maker
 
 
 class AuditEntry(models.Model):

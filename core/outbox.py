@@ -27,6 +27,7 @@ class Topic(StrEnum):
     NOTICE_DUE = "notice_due"  # a holding, and the notice that its account is to get
     AMENDMENT_APPROVED = "amendment_approved"  # a rulebook version
     PAYOUT_DUE = "payout_due"  # an executed order that may owe its investor cash
+    MONEY_TO_SETTLE = "money_to_settle"  # an order that may leave money owed, one way or the other
     PLAN_ORDER_FAILED = "plan_order_failed"  # an order, rejected, cancelled or unpaid
 
 
@@ -40,6 +41,7 @@ _READERS = dict.fromkeys(LETTER_TOPICS, "letters.issue_letters") | {
     Topic.PLAN_ORDER_FAILED: "plans.run_due_plans",
     Topic.AMENDMENT_APPROVED: "lifecycle.carry_on",
     Topic.PAYOUT_DUE: "payments.raise_payouts",
+    Topic.MONEY_TO_SETTLE: "payments.raise_payouts",
 }
 
 
@@ -51,6 +53,11 @@ def publish(topic: Topic, subject_ids: Iterable[int], detail: str = "") -> None:
     bulk.insert(entries)
     if entries:
         wake(_READERS[topic])
+
+
+def subjects(topic: Topic) -> QuerySet[OutboxEntry, Any]:
+    """The ids that still wait for the topic's reader, for use in a query."""
+    return OutboxEntry.objects.filter(topic=topic).values_list("subject_id", flat=True)
 
 
 def publish_all(topic: Topic, subject_ids: QuerySet[Any, Any], detail: str = "") -> None:

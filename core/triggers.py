@@ -34,6 +34,17 @@ def frozen_when(condition: str) -> pgtrigger.Trigger:
     return _refusing("frozen", pgtrigger.Update, pgtrigger.Row, condition)
 
 
+def frozen_but_for(*columns: str) -> pgtrigger.Trigger:
+    names = "'{" + ",".join(columns) + "}'::text[]"
+    return frozen_when(f"to_jsonb(OLD) - {names} <> to_jsonb(NEW) - {names}")
+
+
+def written_by_triggers() -> pgtrigger.Trigger:
+    operation = pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete | pgtrigger.Truncate
+    depth = "pg_trigger_depth() = 0"
+    return _refusing("written_by_triggers", operation, pgtrigger.Statement, depth)
+
+
 def audited(
     *, ignoring: Sequence[str] = (), masking: Sequence[str] = (), staff_only: bool = False
 ) -> pgtrigger.Trigger:

@@ -13,6 +13,7 @@ from desk.panels import list_url
 from exchange.models import ImportJob
 from funds import models as funds
 from investors.models import Account, Distributor, Investor
+from ledger.models import JournalEntry
 from letters.models import Letter
 from lifecycle.models import Case, Certificate, CumulativeOrder
 from orders.models import Holding, Movement, Order
@@ -56,7 +57,9 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     payments = lists(
         (money.BankEntry, "compare_arrows"),
         (money.Payout, "outbox"),
+        (money.Debt, "money_off"),
         (money.Batch, "description"),
+        (JournalEntry, "book_2"),
         (money.Mandate, "signature"),
         (money.ExchangeRate, "currency_exchange"),
         (StampDutyRun, "approval_delegation"),
@@ -71,6 +74,8 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         page(_("Register at a date"), "menu_book", reverse("admin:report_register")),
         page(_("Fees"), "payments", reverse("admin:report_fees")),
         page(_("Cash proof"), "fact_check", reverse("admin:report_cash")),
+        page(_("Trial balance"), "balance", reverse("admin:report_balances")),
+        page(_("Bank reconciliation"), "rule", reverse("admin:report_bank")),
         page(_("Tax to pay over"), "account_balance", reverse("admin:report_tax")),
     ]
     products = lists(

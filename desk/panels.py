@@ -30,6 +30,7 @@ _TONES: dict[Tone, set[str]] = {
         "matched",
         "released",
         "claimed",
+        "set_off",
     },
     "busy": {
         "pending",

@@ -13,6 +13,7 @@ from exchange.models import ImportJob
 from funds import models as funds
 from investors.models import Account, Distributor, Investor
 from investors.visibility import accounts_of, distributors_of, investors_of
+from ledger.models import JournalEntry
 from letters.models import Letter
 from lifecycle.models import Case, Certificate, CumulativeOrder
 from orders.models import Holding, Movement, Order, PirEntry
@@ -59,6 +60,7 @@ _OF_COMPANY: dict[type[Model], Callable[[str], Q]] = {
         (money.BankAccount, money.Mandate, money.Payout, StampDutyRun), _by("company__key")
     ),
     **dict.fromkeys((money.Batch, money.BankEntry), _by("bank_account__company__key")),
+    **dict.fromkeys((money.Debt, JournalEntry), _by("company__key")),
     money.ExchangeRate: lambda key: Q(),
     funds.LegalRate: lambda key: Q(),
     funds.Closure: lambda key: Q(),  # the calendar is everybody's

@@ -1,6 +1,7 @@
 import datetime
 from decimal import Decimal
 
+import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -14,6 +15,8 @@ from core.wording import show
 from rulebook.loading import parse_rulebook
 from rulebook.numbers import ZERO
 from rulebook.schema.book import Rulebook
+
+CORRECTING = "sgr.correcting"  # a setting of the transaction in which a NAV is corrected
 
 
 class Company(models.Model):
@@ -212,6 +215,28 @@ class ShareClass(models.Model):
         return f"{self.fund} {self.name}"
 
 
+# A correction is the one way to change a NAV that has been dealt at, and it keeps the first value.
+_CLOSED_NAVS_STAY = pgtrigger.Trigger(
+    name="closed_navs_stay",
+    when=pgtrigger.Before,
+    operation=pgtrigger.Update | pgtrigger.Delete,
+    func=f"""
+        IF OLD.status = 'published' AND OLD.date <= (
+            SELECT sealed_through FROM funds_fund
+            WHERE id = (SELECT fund_id FROM funds_shareclass WHERE id = OLD.share_class_id)
+        ) AND NOT (
+            TG_OP = 'UPDATE' AND COALESCE(current_setting('{CORRECTING}', true), '') = 'on'
+            AND NEW.first_value IS NOT DISTINCT FROM COALESCE(OLD.first_value, OLD.value)
+            AND (NEW.share_class_id, NEW.date) = (OLD.share_class_id, OLD.date)
+            AND NEW.status = OLD.status
+        ) THEN
+            RAISE EXCEPTION 'Cannot % %: its day is closed', TG_OP, TG_TABLE_NAME;
+        END IF;
+        RETURN COALESCE(NEW, OLD);
+    """,
+)
+
+
 class Nav(models.Model):
     class Status(models.TextChoices):
         PUBLISHED = "published", _("Published")
@@ -237,7 +262,7 @@ class Nav(models.Model):
             models.UniqueConstraint(fields=["share_class", "date"], name="one_nav_a_day"),
             models.CheckConstraint(condition=Q(value__gt=0), name="nav_is_positive"),
         )
-        triggers = (triggers.audited(staff_only=True),)
+        triggers = (triggers.audited(staff_only=True), _CLOSED_NAVS_STAY)
 
     def __str__(self) -> str:
         return f"{self.share_class}, {self.date.isoformat()}"

@@ -8,8 +8,9 @@ from datetime import date, datetime
 from decimal import Decimal
 from itertools import pairwise
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -17,7 +18,7 @@ from core import approvals, bulk
 from core.locks import Scope, lock
 from core.models import Approval, User
 from funds.catalogue import Catalogue
-from funds.models import Company, Fund, GovernmentBondShare, LegalRate, Nav, ShareClass
+from funds.models import CORRECTING, Company, Fund, GovernmentBondShare, LegalRate, Nav, ShareClass
 from rulebook.calendar import half_year_start, rome_date
 from rulebook.numbers import THOUSANDTH, ZERO, is_positive_figure, money
 from rulebook.refusals import Code, Refusal
@@ -200,6 +201,15 @@ class _Batch:
             company_key=nav.share_class.fund.company.key,
             payload={"value": str(nav.value)},
         )
+
+
+def correct_nav(nav: Nav, value: Decimal) -> None:
+    """For an approved correction. PostgreSQL refuses any other change to a closed day's NAV."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT set_config(%s, 'on', true)", [CORRECTING])
+        first = Coalesce("first_value", "value")
+        Nav.objects.filter(pk=nav.pk).update(value=value, first_value=first)
+        cursor.execute("SELECT set_config(%s, '', true)", [CORRECTING])
 
 
 def check_value(value: Decimal) -> None:

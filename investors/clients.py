@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
@@ -26,6 +27,7 @@ class AccountProfile:
     distributor_id: int | None
     client: Client
     reinvest_percent: int | None  # of its coupons; None if it has no IBAN to pay them to
+    ceiling: Decimal | None = None  # its distributor's, above which an order waits for approval
 
 
 def _of_every_holder(path: str) -> list[Any]:
@@ -47,7 +49,7 @@ def _joint_holders(accounts: Any) -> QuerySet[JointHolder, Any]:
 def _accounts(ids: Any) -> QuerySet[Account, Any]:
     accounts = Account.objects.filter(pk__in=ids).order_by()
     return accounts.values_list(
-        *("pk", "holder", "distributor", "iban", "reinvest_percent"),
+        *("pk", "holder", "distributor", "iban", "reinvest_percent", "distributor__ceiling"),
         *_of_every_holder("holder"),
         *(f"holder__{name}" for name in _STANDING),
         *("letters", "distributor__arrangement", "is_frozen"),
@@ -61,11 +63,11 @@ def load_profiles(account_ids: Collection[int]) -> dict[int, AccountProfile]:
         joint[account_id].append(_traits(*values))
     rows = _accounts.values(account_ids)
     profiles = {}
-    for account_id, holder_id, distributor_id, iban, reinvested, *values in rows:
+    for account_id, holder_id, distributor_id, iban, reinvested, ceiling, *values in rows:
         client = _client((_traits(*values[:5]), *joint.get(account_id, ())), *values[5:])
         person = person_key(holder_id, values[4])
         profiles[account_id] = AccountProfile(
-            holder_id, person, distributor_id, client, reinvested if iban else None
+            holder_id, person, distributor_id, client, reinvested if iban else None, ceiling
         )
     return profiles
 

@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from core import labels, triggers
-from core.fields import unique_sender_reference
+from core.fields import ceiling_field, unique_sender_reference
 from funds.models import Company, ShareClass
 from investors import identifiers
 from rulebook.calendar import add_years
@@ -79,6 +79,7 @@ class Distributor(Addressed):
     collects_stamp_duty = models.BooleanField(
         _("holds the relationship, and collects its stamp duty"), default=False
     )
+    ceiling = ceiling_field(_("Its orders for more than this, in euro, wait for approval."))
     classes: "models.ManyToManyField[ShareClass, Agreement]" = models.ManyToManyField(
         ShareClass,
         through="Agreement",

@@ -1,7 +1,6 @@
 """The confirmation of an executed order, with all that the regulations list for it."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 
 from django.db.models import OuterRef, Prefetch, Subquery, Sum, prefetch_related_objects
 
@@ -18,24 +17,14 @@ from letters.content import (
     percent,
 )
 from letters.payouts import compensation_advice, coupon_advice
+from orders import kinds
 from orders.models import Movement, Order
 from orders.models.orders import REDEEMING_KINDS
 from orders.models.register import units_change
 from plans.models import Plan
 from rulebook.vocabulary import PaymentMeans, Regime
 
-SUBJECTS: dict[str, str] = {
-    Order.Kind.SUBSCRIPTION: "Conferma di sottoscrizione",
-    Order.Kind.REDEMPTION: "Conferma di rimborso",
-    Order.Kind.SWITCH: "Conferma di passaggio (switch)",
-    Order.Kind.REVERSAL: "Storno di una sottoscrizione",
-    Order.Kind.STAMP_DUTY: "Addebito dell’imposta di bollo",
-    Order.Kind.FORCED_REDEMPTION: "Rimborso d’iniziativa della Società",
-    Order.Kind.UNDOING: "Storno di un’operazione errata",
-    Order.Kind.TRANSFER: "Trasferimento di quote",
-    Order.Kind.MERGER: "Concambio delle quote per fusione",
-    Order.Kind.LIQUIDATION: "Riparto di liquidazione",
-}
+SUBJECTS: dict[str, str] = {kind: traits.letter for kind, traits in kinds.ORDERS.items()}
 OPENINGS: dict[str, str] = {
     Order.Kind.SUBSCRIPTION: "Le confermiamo l’avvenuto investimento, come da dettaglio.",
     Order.Kind.REDEMPTION: "Le confermiamo l’avvenuto rimborso, come da dettaglio.",
@@ -54,25 +43,7 @@ OPENINGS: dict[str, str] = {
     " spese, da quelle del fondo incorporante, nel quale proseguono gli eventuali piani.",
     Order.Kind.LIQUIDATION: "Le comunichiamo quanto Le spetta nella liquidazione del fondo.",
 }
-MOVEMENTS: dict[str, str] = {
-    Movement.Kind.SUBSCRIPTION: "Sottoscrizione",
-    Movement.Kind.REDEMPTION: "Rimborso",
-    Movement.Kind.SWITCH_OUT: "Passaggio in uscita",
-    Movement.Kind.SWITCH_IN: "Passaggio in entrata",
-    Movement.Kind.REVERSAL: "Storno",
-    Movement.Kind.OPENING: "Saldo iniziale",
-    Movement.Kind.COUPON: "Cedola",
-    Movement.Kind.REINVESTMENT: "Reinvestimento",
-    Movement.Kind.COMPENSATION: "Reintegro",
-    Movement.Kind.ADDED_UNITS: "Reintegro in quote",
-    Movement.Kind.STAMP_DUTY: "Imposta di bollo",
-    Movement.Kind.RESTORED: "Ripristino di quote",
-    Movement.Kind.TRANSFER_OUT: "Trasferimento in uscita",
-    Movement.Kind.TRANSFER_IN: "Trasferimento in entrata",
-    Movement.Kind.TRANSFER_TAX: "Ritenuta sul trasferimento",
-    Movement.Kind.MERGER_OUT: "Fusione in uscita",
-    Movement.Kind.MERGER_IN: "Fusione in entrata",
-}
+MOVEMENTS: dict[str, str] = {kind: traits.letter for kind, traits in kinds.MOVEMENTS.items()}
 TRANSFERS: dict[str, str] = {
     "gift": "Donazione",
     "sale": "Cessione",
@@ -235,8 +206,8 @@ def _units_alone(block: Block, movement: Movement, order: Order) -> Block:
         block.figures.append(
             (f"Ritenuta fiscale (su {euro(movement.tax_base)})", euro(movement.tax))
         )
-    if ratio := (movement.workings or {}).get("ratio"):
-        block.figures.append(("Rapporto di concambio", italian(Decimal(ratio))))
+    if ratio := movement.calculation.ratio:
+        block.figures.append(("Rapporto di concambio", italian(ratio)))
     return block
 
 
@@ -254,17 +225,16 @@ def _notes(order: Order, plan: Plan | None, movements: list[Movement]) -> Iterat
     if plan and plan.takes_payments and order.wants_letter:
         yield "I prossimi versamenti del piano saranno riepilogati in una lettera semestrale."
     for movement in movements:
-        workings = movement.workings or {}
+        workings = movement.calculation
         if movement.tax:
-            rate = percent(Decimal(workings["rate"]))
-            yield f"La ritenuta del {rate} è applicata ai sensi dell’{workings['citation']}."
-        if "recovered" in workings:
-            recovered, interest = (
-                euro(Decimal(workings[name])) for name in ("recovered", "interest")
-            )
+            rate = percent(workings.rate)
+            yield f"La ritenuta del {rate} è applicata ai sensi dell’{workings.citation}."
+        if workings.recovered:
+            recovered = euro(workings.recovered)
+            interest = euro(workings.interest)
             yield (
                 f"La ritenuta comprende {recovered} di imposta sulle cedole del PIR"
                 f" e {interest} di interessi legali."
             )
-        if workings.get("untaxed") == "neutral":
+        if workings.untaxed == "neutral":
             yield "L’operazione non è tassata: le nuove quote conservano date e costo fiscale."

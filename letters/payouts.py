@@ -3,12 +3,29 @@
 from core.wording import like_a_nav
 from funds.catalogue import Catalogue
 from letters.content import Body, class_block, credited_to, euro, italian
-from orders.models import Order
+from orders.kinds import ORDERS
+from orders.models import Movement, Order
 
 
 def coupon_advice(order: Order, catalogue: Catalogue) -> Body:
-    coupon, (paid, *reinvestments) = order.coupon, order.movements.order_by("pk")
+    coupon = order.coupon
     assert coupon is not None
+    body = Body(
+        ORDERS[order.kind].letter,
+        "Le comunichiamo la cedola che Le spetta.",
+        [("Operazione", order.reference)],
+    )
+    movements = list(order.movements.order_by("pk"))
+    if movements[0].kind == Movement.Kind.KEPT_COUPON:
+        kept = movements.pop(0)
+        body.notes.append(
+            f"La cedola di {euro(kept.gross)} su {italian(kept.units)} quote il cui pagamento non"
+            " è andato a buon fine resta alla Società."
+        )
+    if not movements:
+        body.opening = "Non Le spetta alcuna cedola."
+        return body
+    paid, *reinvestments = movements
     share_class, cash = catalogue.classes[paid.share_class_id], paid.net
     block = class_block(share_class, "Cedola")
     block.details = [
@@ -25,12 +42,7 @@ def coupon_advice(order: Order, catalogue: Catalogue) -> Body:
         ("Diritto fisso", euro(paid.fixed_fee)),
     ]
     block.results = [("Importo netto", euro(paid.net))]
-    body = Body(
-        "Distribuzione dei proventi",
-        "Le comunichiamo la cedola che Le spetta.",
-        [("Operazione", order.reference)],
-        [block],
-    )
+    body.blocks.append(block)
     for bought in reinvestments:
         cash -= bought.gross
         body.blocks.append(class_block(share_class, "Reinvestimento, senza spese"))
@@ -84,7 +96,7 @@ def compensation_advice(order: Order, catalogue: Catalogue) -> Body:
         " Ce ne scusiamo, e Le riconosciamo la differenza."
     )
     return Body(
-        "Reintegro per rettifica del valore della quota",
+        ORDERS[order.kind].letter,
         opening,
         [("Operazione", order.reference)],
         [block],

@@ -175,7 +175,7 @@ def _waiting(approval: Approval) -> Case:
 
 def _approve(approval: Approval, now: datetime) -> None:
     case = _waiting(approval)
-    work = Work(now, approval.maker, case)
+    work = Work(now, approval.member_of_staff, case)
     EVENTS[case.kind].model_validate(case.terms).carry_out(work)
     case.orders.set(work.orders)
     case.status, case.changes = Case.Status.APPROVED, wording.pack_changes(work.changes)

@@ -26,8 +26,9 @@ from orders.intake import Intake
 from orders.models import Holding, Order
 from orders.models.orders import LIVE_STATUSES
 from orders.services import ORDER_CONTROLS
-from payments.models import Payout
-from payments.payouts import raise_payouts
+from payments.deducting import lapse
+from payments.models import Deduction, Payout
+from payments.payouts import deposit, raise_payouts
 from plans.models import PlanEvent
 from plans.moving import live_plans, live_plans_in
 from plans.records import stop_plan
@@ -267,14 +268,12 @@ class Deposit(FundEvent):
 
     def carry_out(self, work: Work) -> None:
         lock(Scope.PAYMENTS)
-        raise_payouts()
+        raise_payouts(work.now)
         fund, catalogue = self.locked()
         payouts = list(unclaimed_sums(fund, work.today, catalogue).select_related("order"))
         if not payouts:
             raise Refusal(Code.WRONG_STATUS, "No sum has been left unclaimed for long enough")
-        Payout.objects.filter(pk__in=[each.pk for each in payouts]).update(
-            status=Payout.Status.DEPOSITED
-        )
+        deposit(payouts, work.today)
         work.orders += [each.order for each in payouts if each.order]
         work.show(gettext_noop("payouts"), len(payouts))
         work.show(gettext_noop("total"), total(each.amount for each in payouts))
@@ -296,8 +295,9 @@ def lapse_deposits(today: date) -> None:
             and rule.lapses_after.end(catalogue.calendar.after(each.date)) < today
         ):
             lock(Scope.PAYMENTS)
-            Payout.objects.filter(
+            deposited = Payout.objects.filter(
                 status=Payout.Status.DEPOSITED,
                 order__fund=each.fund_id,
                 order__reference_date=each.date,
-            ).update(status=Payout.Status.LAPSED)
+            )
+            lapse(deposited, Deduction.Reason.LAPSED_TO_COMPANY, today)

@@ -22,11 +22,13 @@ from orders.charges import add_charge
 from orders.checks import certificated, check_and_accept, check_funds_deal
 from orders.instructions import Instruction
 from orders.intake import Intake
+from orders.kinds import ORDERS
 from orders.models import Charge, Holding, Movement, Order
 from orders.scheduling import is_priced, set_days
 from orders.unasked import unasked_order
-from payments.models import Payout
-from payments.payouts import UNSENT, not_yet_raised, raise_payouts
+from payments.deducting import Deductions
+from payments.models import Deduction
+from payments.payouts import not_yet_raised, raise_payouts
 from rulebook.calendar import rome_date
 from rulebook.numbers import ZERO, total
 from rulebook.refusals import Code, Refusal
@@ -75,7 +77,7 @@ class Rebooking(Event):
 
     def carry_out(self, work: Work) -> None:
         lock(Scope.PAYMENTS)
-        raise_payouts()
+        raise_payouts(work.now)
         others = [self.instead.account_id] if self.instead else []
         intake, _holding = intake_for(self.subject().holding_id, work, *others)
         wrong = self.subject()
@@ -87,7 +89,7 @@ class Rebooking(Event):
             work.orders.append(_undoing(intake, each, work.orders))
             intake.save()
         pir.give_back([wrong.pk])
-        paid = _stop_the_payout(wrong)
+        paid = _stop_the_payout(wrong, work.today)
         if self.instead:
             work.orders.append(right := _replacement(intake, wrong, self.instead, movements, work))
             right.set_details(replaces=wrong.pk, after=tuple(each.pk for each in work.orders[:-1]))
@@ -131,14 +133,17 @@ def _undoing(intake: Intake, wrong: Movement, earlier: Sequence[Order]) -> Order
     return order
 
 
-def _stop_the_payout(wrong: Order) -> Decimal:
-    """Returns what has already left."""
+def _stop_the_payout(wrong: Order, today: date) -> Decimal:
+    """Returns what the investor has had already, which becomes a debt once the order is undone."""
     if not_yet_raised().filter(subject_id=wrong.pk).exists():
         raise Refusal(Code.WRONG_STATUS, "Its payout is being raised: try again in a moment")
-    payouts = Payout.objects.filter(order=wrong)
-    payouts.filter(status__in=UNSENT).update(status=Payout.Status.CANCELLED)
-    gone = payouts.exclude(status=Payout.Status.CANCELLED)
-    return total([wrong.details.already_paid, *gone.values_list("amount", flat=True)])
+    if not ORDERS[wrong.kind].payout:
+        return ZERO
+    net = total(each.net for each in wrong.movements.all())
+    deductions = Deductions([wrong.pk], today)
+    stopped = deductions.from_order(wrong.pk, net, Deduction.Reason.ERROR, claim_id=wrong.pk)
+    deductions.save()
+    return net - stopped
 
 
 def _replacement(

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 from django.db.models import F
 
 from core import bulk
 from funds.models import ShareClass
 from orders.models import DailyTotal, Holding, Lot, LotRelief, Movement, Order, SparedTax
+from orders.postings import post_movements
 from rulebook.coupons import Payout
 from rulebook.numbers import NO_UNITS, money, total
 from rulebook.positions import NewLot, add_to_pools
@@ -56,7 +58,7 @@ class Booking:
         leg: Leg,
         payment: Payment,
         lots: Sequence[NewLot],
-        workings: dict[str, str] | None = None,
+        workings: dict[str, Any] | None = None,
     ) -> None:
         movement = self._move(leg, sum((lot.units for lot in lots), NO_UNITS), payment)
         movement.workings = workings
@@ -82,7 +84,7 @@ class Booking:
                 self._continued.append((new, *lot.continues))
 
     def pay(
-        self, leg: Leg, units: Decimal, payout: Payout, workings: dict[str, str] | None
+        self, leg: Leg, units: Decimal, payout: Payout, workings: dict[str, Any] | None
     ) -> None:
         """Money alone moves. `units` are those that it is paid on."""
         movement = self._move(leg, units, payout)
@@ -95,7 +97,7 @@ class Booking:
         taxes = SparedTax.objects.filter(lot__holding__in=bulk.among(self._selling))
         return bulk.grouped(taxes, "lot_id")
 
-    def sell(self, leg: Leg, sale: Sale, workings: dict[str, str] | None = None) -> None:
+    def sell(self, leg: Leg, sale: Sale, workings: dict[str, Any] | None = None) -> None:
         movement = self._move(leg, sale.units, sale)
         movement.exit_fee, movement.exit_fee_to_fund = sale.exit_fee, sale.exit_fee_to_fund
         movement.tax, movement.tax_base = sale.withholding.tax, sale.withholding.base
@@ -169,6 +171,7 @@ class Booking:
         bulk.insert(self.movements)
         bulk.insert(self._new_lots)
         bulk.insert(self.reliefs)
+        post_movements(self.movements)
         old_lots = [old for _new, old, _sold in self._continued]
         spared = bulk.grouped(SparedTax.objects.filter(lot__in=old_lots), "lot_id")
         bulk.insert(

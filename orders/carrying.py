@@ -8,6 +8,7 @@ from funds.models import ShareClass
 from orders.booking import Booking, Leg
 from orders.intake import Intake
 from orders.models import Movement, Order
+from orders.workings import Workings
 from rulebook import access
 from rulebook.days import DayReason
 from rulebook.numbers import MILLIONTH, THOUSANDTH, ZERO, is_positive_figure, money
@@ -81,6 +82,7 @@ class Carrier:
             Leg(order, Movement.Kind.OPENING, holding, day, day, nav, rules.is_pir, version_id),
             Payment(money(basis)),
             [NewLot(lot.lot_date, lot.tax_date, lot.units, basis, lot.purchase_fees)],
+            Workings(lot_date=lot.lot_date, tax_date=lot.tax_date).stored(),
         )
 
     def save(self) -> None:

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from django.db import transaction
 
+from orders import postings
 from orders.intake import Intake, company_of_class
 from orders.models import Charge, Holding
 from rulebook.calendar import rome_date
@@ -18,7 +19,8 @@ def add_charge(
 ) -> None:
     """Leave a fee on a holding for its next order to bear. The caller holds the holding's lock."""
     if amount:
-        holding.charges.create(kind=kind, amount=amount, raised_date=day, article=article)
+        charge = holding.charges.create(kind=kind, amount=amount, raised_date=day, article=article)
+        postings.charges.post([charge])
         holding.charges_due += amount
         holding.save(update_fields=["charges_due"])
 

@@ -1,22 +1,24 @@
-"""The orders that wait for a second person: large ones, back-dated ones, and late money."""
+"""The orders that wait for a second person: large or back-dated ones, and late money."""
 
 from collections.abc import Iterator
 from datetime import datetime
-from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from core import approvals
-from core.models import Approval, User
+from core.models import Approval
 from core.wording import Change
+from funds.catalogue import Catalogue
 from orders import outcomes, pir
 from orders.checks import check_and_accept
 from orders.intake import Intake
 from orders.models import Movement, Order
-from orders.scheduling import is_priced, reference_day
+from orders.scheduling import is_priced, reference_day, window_for
 from rulebook.calendar import ONE_DAY, rome_date
+from rulebook.numbers import ZERO
 from rulebook.refusals import Code, Refusal
+from rulebook.vocabulary import PaymentMeans
 
 
 def reason_to_hold(intake: Intake, order: Order) -> Refusal | None:
@@ -30,12 +32,42 @@ def reason_to_hold(intake: Intake, order: Order) -> Refusal | None:
             "Entered after the cut-off for {day}, with an earlier time of receipt",
             day=order.reference_date,
         )
+    if reason := over_a_ceiling(intake, order):
+        return reason
     threshold = catalogue.funds[order.fund_id].company.approval_threshold
     if intake.is_manual and intake.estimated_value(order) > threshold:
         return Refusal(
             Code.INVALID_AMOUNT, "Entered by hand for more than {limit} euro", limit=threshold
         )
     return None
+
+
+def over_a_ceiling(intake: Intake, order: Order) -> Refusal | None:
+    """Its distributor's, or that of the mandate that would pay for it."""
+    account_id = order.holding.account_id
+    ceiling = intake.profiles[account_id].ceiling
+    if ceiling is not None and intake.estimated_value(order) > ceiling:
+        return Refusal(
+            Code.INVALID_AMOUNT,
+            "It is over its distributor's ceiling of {limit} euro",
+            limit=ceiling,
+        )
+    if order.kind == Order.Kind.SUBSCRIPTION and order.payment_means == PaymentMeans.SDD:
+        ceiling = intake.debit_ceiling(account_id)
+        if ceiling is not None and (order.amount or ZERO) > ceiling:
+            return Refusal(
+                Code.INVALID_AMOUNT,
+                "It is over its mandate's ceiling of {limit} euro",
+                limit=ceiling,
+            )
+    return None
+
+
+def is_past_its_cut_off(order: Order, catalogue: Catalogue, now: datetime) -> bool:
+    """Whether it is too late for a new order of its kind to get its day."""
+    calendar = catalogue.fund_calendar(catalogue.funds[order.fund_id], rome_date(now))
+    window = window_for(order.kind, calendar.dealing)
+    return calendar.reference_day(window, now).day > order.reference_date
 
 
 def known_nav(order: Order) -> Refusal:
@@ -45,22 +77,23 @@ def known_nav(order: Order) -> Refusal:
 def hold(intake: Intake, order: Order, control: approvals.Control, reason: Refusal) -> None:
     """For an accepted order. The request is made once the intake has saved it."""
 
-    def ask(by: User) -> None:
+    def ask() -> None:
         approvals.request(
             control,
             order,
-            by,
+            intake.by,
             intake.now,
-            changes=_what_was_asked(order),
+            changes=what_was_asked(order),
             company_key=intake.catalogue.funds[order.fund_id].company.key,
         )
 
     outcomes.mark(order, Order.Status.HELD, reason)
-    if intake.by:
-        intake.after_saving.append(partial(ask, intake.by))
+    # A distributor's late order asks for nothing: staff release it to the first open day.
+    if intake.by or control is LATE_MONEY or over_a_ceiling(intake, order):
+        intake.after_saving.append(ask)
 
 
-def _what_was_asked(order: Order) -> Iterator[Change]:
+def what_was_asked(order: Order) -> Iterator[Change]:
     rows = [
         (gettext_noop("account"), order.holding.account),
         (gettext_noop("class"), order.holding.share_class),

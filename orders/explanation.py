@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
@@ -13,7 +12,7 @@ from orders.models import LotRelief, Movement, Order
 from orders.scheduling import window_for
 from rulebook import fees, sales
 from rulebook.days import DayReason
-from rulebook.numbers import money
+from rulebook.numbers import ZERO, money
 from rulebook.schema.base import Rule
 from rulebook.schema.book import ClassRules
 from rulebook.vocabulary import Tariff
@@ -39,6 +38,9 @@ def explain(movement: Movement, reliefs: Sequence[LotRelief], catalogue: Catalog
         return list(_compensation(movement, movement.order.compensates, rules))
     if movement.kind == Movement.Kind.COUPON:
         return list(_coupon(movement, rules))
+    if movement.kind == Movement.Kind.KEPT_COUPON:
+        how = _("They were never paid for, so their coupon is the company's")
+        return [Step(_("Units"), movement.units, how), Step(_("Gross"), movement.gross)]
     if movement.kind in _PLAIN_MOVES or movement.order.kind == Order.Kind.UNDOING:
         steps = _move(movement, reliefs, rules)
     else:
@@ -59,16 +61,15 @@ def _nav(movement: Movement) -> Iterator[Step]:
 
 def _move(movement: Movement, reliefs: Sequence[LotRelief], rules: ClassRules) -> Iterator[Step]:
     """Units that change hands or funds, or are put right, with no fee."""
-    ratio = (movement.workings or {}).get("ratio")
-    how = _("At an exchange ratio of %s, rounded down") % show(Decimal(ratio)) if ratio else ""
+    workings = movement.calculation
+    ratio = workings.ratio
+    how = _("At an exchange ratio of %s, rounded down") % show(ratio) if ratio else ""
     yield Step(_("Units"), movement.units, how)
     yield Step(_("Value"), movement.gross)
     if not movement.is_purchase:
         yield from (_lot(relief, rules) for relief in reliefs)
     # A transfer's tax may be on the movement that cancelled units to pay it.
-    if (workings := movement.workings or {}).get("untaxed") or (
-        "gain" in workings and movement.tax
-    ):
+    if workings.untaxed or (workings.gain is not None and movement.tax):
         yield from _tax(movement, _("Units × (NAV − tax cost), over the taxable lots"))
 
 
@@ -210,28 +211,29 @@ def _exit_fee(movement: Movement, rules: ClassRules) -> Step:
 
 
 def _tax(movement: Movement, gain_is: str) -> Iterator[Step]:
-    workings = movement.workings or {}
-    if "untaxed" in workings:
+    workings = movement.calculation
+    if workings.untaxed:
         reasons = {
             "exempt": _("The holder is exempt"),
             "neutral": _("The switch is tax-neutral"),
             "pir": _("tax-free under the PIR rules"),
         }
-        yield Step(_("Tax"), movement.tax, capfirst(reasons[workings["untaxed"]]))
+        yield Step(_("Tax"), movement.tax, capfirst(reasons[workings.untaxed]))
         return
-    gain, share = Decimal(workings["gain"]), Decimal(workings["government_share"])
+    gain = workings.gain or ZERO
+    share = workings.government_share
     yield Step(_("Gain"), money(gain), gain_is)
     if gain > 0 and share:
-        relief = show(trimmed(Decimal(workings["government_bond_relief"])))
+        relief = show(trimmed(workings.government_bond_relief))
         how = (
             _("%s, for the fund's government bonds")
             % f"{show(money(gain))} × (1 − {relief} × {percent(share)})"
         )
         yield Step(_("Taxable base"), movement.tax_base, how)
-    how = f"{show(movement.tax_base)} × {percent(Decimal(workings['rate']))}"
-    if "recovered" in workings:
-        recovered, interest = Decimal(workings["recovered"]), Decimal(workings["interest"])
+    how = f"{show(movement.tax_base)} × {percent(workings.rate)}"
+    if recovered := workings.recovered:
+        interest = workings.interest
         yield Step(_("Tax recovered"), recovered, _("On the coupons of PIR lots that leave early"))
         yield Step(_("Interest on it"), interest, _("At the legal rate"))
         how += f" + {show(recovered)} + {show(interest)}"
-    yield Step(_("Tax"), movement.tax, how, workings["citation"].removeprefix("art. "))
+    yield Step(_("Tax"), movement.tax, how, workings.citation.removeprefix("art. "))

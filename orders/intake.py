@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db.models import Q, QuerySet
+from django.db.models.functions import Coalesce
 
 from core import bulk
 from core.compiled import compiled
@@ -21,6 +22,7 @@ from funds.catalogue import Catalogue
 from funds.models import Nav, ShareClass
 from funds.navs import last_navs
 from investors.clients import load_profiles
+from investors.models import Account
 from orders import pir
 from orders.instructions import Instruction
 from orders.models import Holding, Order, PirEntry, SwitchLock
@@ -141,6 +143,10 @@ class Intake:
     def forget_switch_locks(self) -> None:
         self.__dict__.pop("_switch_locks", None)
 
+    def debit_ceiling(self, account_id: int) -> Decimal | None:
+        """The most that the account's mandate is debited without approval, if it has one."""
+        return self._debit_ceilings.get(account_id)
+
     def pir_paid(self, order: Order) -> pir.PaidByYear:
         return self._pir_paid[self.profiles[order.holding.account_id].person]
 
@@ -190,6 +196,16 @@ class Intake:
     def _switch_locks(self) -> dict[int, str]:
         locks = SwitchLock.objects.filter(holding__in=bulk.among(self.holdings_by_id))
         return dict(locks.values_list("holding", "article"))
+
+    @cached_property
+    def _debit_ceilings(self) -> dict[int, Decimal]:
+        signed = Account.objects.filter(
+            pk__in=bulk.among(self.profiles),
+            mandates__company=self.company_id,
+            mandates__revoked_date=None,
+        )
+        ceiling = Coalesce("mandates__ceiling", "mandates__company__approval_threshold")
+        return dict(signed.order_by().values_list("pk", ceiling))
 
     @cached_property
     def _pir_paid(self) -> dict[str, pir.PaidByYear]:

@@ -22,6 +22,8 @@ def save_outcomes(orders: Sequence[Order]) -> None:
 def void(orders: Iterable[Order]) -> None:
     failed = list(orders)
     pir.give_back([order.pk for order in failed])
+    purchases = (order.pk for order in failed if order.kind == Order.Kind.SUBSCRIPTION)
+    outbox.publish(outbox.Topic.MONEY_TO_SETTLE, purchases)
     of_plans = (order.pk for order in failed if order.origin != Order.Origin.REQUEST)
     outbox.publish(outbox.Topic.PLAN_ORDER_FAILED, of_plans)
 

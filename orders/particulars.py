@@ -24,7 +24,10 @@ class Particulars(Section):
     after: tuple[int, ...] = ()  # the orders that must have been executed first
     as_of: date | None = None
     switch_in_as_of: date | None = None
-    already_paid: Decimal = ZERO
+    already_paid: Decimal = ZERO  # for its letter: it is set off as a debt, like any other
+
+    # A further reversal of one payment, where its units have moved to: the first reversal
+    follows: int | None = None
 
     # A transfer
     transfer: TransferReason | None = None

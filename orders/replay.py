@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from core import bulk
 from funds.models import ShareClass
+from orders.kinds import MOVEMENTS, Units
 from orders.models import Holding, Lot, LotRelief, Movement, Order
 from rulebook.coupons import after_capital_is_repaid
 from rulebook.numbers import NO_UNITS, total
@@ -28,7 +29,7 @@ class Replay:
 
     def apply(self, movement: Movement, reliefs: Sequence[LotRelief]) -> None:
         self.repay_capital(movement.reference_date)
-        if movement.kind in (Movement.Kind.COUPON, Movement.Kind.COMPENSATION):
+        if MOVEMENTS[movement.kind].units is Units.UNTOUCHED:
             return  # only money moved
         self.units += movement.units_change
         self.charges_paid += movement.charges
@@ -48,12 +49,15 @@ class Replay:
         self.units_left.update({lot.pk: lot.units_issued for lot in lots})
         new = [NewLot(lot.lot_date, lot.tax_date, lot.units_issued, lot.tax_basis) for lot in lots]
         self.pools = add_to_pools(self.pools, new, self.is_pir)
-        day, units = movement.settlement_date, movement.units
-        if settled := (movement.workings or {}).get("lot_date"):
-            day = date.fromisoformat(settled)  # it was booked again, as of an earlier day
-        is_plain = movement.kind == Movement.Kind.SUBSCRIPTION
-        if is_plain and new != [NewLot(day, day, units, units * movement.nav)]:
+        units, workings = movement.units, movement.calculation
+        day = workings.lot_date or movement.settlement_date
+        is_plain = movement.kind in (Movement.Kind.SUBSCRIPTION, Movement.Kind.REINVESTMENT)
+        if is_plain and new and new != [NewLot(day, day, units, units * movement.nav)]:
             self.problems.append(f"the lot of {movement} differs from it in date, units or cost")
+        if workings.tax_date and [(lot.lot_date, lot.tax_date) for lot in new] != [
+            (day, workings.tax_date)
+        ]:
+            self.problems.append(f"the lot of {movement} differs from it in its dates")
         return total(lot.units for lot in new)
 
     def _restore(self, reliefs: Sequence[LotRelief]) -> Decimal:

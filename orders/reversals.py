@@ -1,19 +1,25 @@
 """Undoing a subscription: its payment bounced, or it should never have been booked."""
 
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
-from core import approvals
+from core import approvals, bulk, outbox
 from core.models import Approval, User
 from orders import controls, outcomes
 from orders.intake import Intake
 from orders.models import Lot, Order
+from orders.models.orders import LIVE_STATUSES
 from orders.scheduling import is_priced, set_days
 from orders.services import ORDER_CONTROLS
-from orders.successors import Successors
+from orders.successors import Place, Successors
+from orders.tracing import Trail, accounts_fed_by, trace
+from rulebook.calendar import ONE_DAY
 from rulebook.numbers import total
 from rulebook.refusals import Code, Refusal
 
@@ -25,15 +31,95 @@ def reverse_unpaid(
     """Act on a bank's notice that a payment bounced. The units are sold for the company."""
     order = Order.objects.get(pk=order.pk)
     check_reversible(order)
-    company_id = order.fund.company_id
-    successors = Successors(company_id, now)
-    bought = [each for each in (order.own_amount and order.holding, order.target_holding) if each]
-    places = [successors.of(each, order.reference_date) for each in bought]
-    intake = Intake(
-        company_id, {order.holding.account_id, *(each.account_id for each in places)}, now
-    )
+    intake = _locked(order, now)
     check_reversible(order)  # again, now that it is locked
+    reversals = _reversals(intake, order, trace([order])[order.pk], received_at)
+    if not reversals:  # there is nothing to sell, so there is no NAV to wait for
+        reversals = [_reversal(intake, order, [Place(*order.holding.key)], received_at)]
+        outcomes.mark(reversals[0], Order.Status.REJECTED, all_sold())
+    first, *others = reversals
+    first.external_reference = external_reference
+    intake.keep(first)
+    intake.save()
+    _save_as_following(intake, others, first)
+    outcomes.void([order])
+    return first
+
+
+def all_sold() -> Refusal:
+    return Refusal(Code.NO_UNITS, "The units that this payment bought have all been sold")
+
+
+def reverse_the_rest(order: Order, now: datetime) -> None:
+    """For units that moved while their reversal was on its way. The caller has a transaction."""
+    intake = _locked(order, now)
+    first = order.reversals.filter(kind=Order.Kind.REVERSAL).earliest("pk")
+    _save_as_following(intake, _reversals(intake, order, trace([order])[order.pk], now), first)
+
+
+def _locked(order: Order, now: datetime) -> Intake:
+    return Intake(order.fund.company_id, accounts_fed_by([order.holding.account_id]), now)
+
+
+def _save_as_following(intake: Intake, reversals: Iterable[Order], first: Order) -> None:
+    for each in reversals:
+        each.set_details(follows=first.pk)
+        intake.keep(each)
+    intake.save()
+
+
+def _reversals(intake: Intake, order: Order, trail: Trail, received_at: datetime) -> list[Order]:
+    """One for each place where the units are, or may be by the time that it is dealt.
+
+    Orders that are already given count whether or not their funds have closed yet, so that the
+    result does not depend on when they do.
+    """
+    moves = Order.objects.filter(
+        holding__in=list(intake.holdings_by_id), target_fund__isnull=False, status__in=LIVE_STATUSES
+    )
+    pending = bulk.grouped(moves.select_related("target_holding").order_by("pk"), "holding_id")
+    places = [Place(*intake.holdings_by_id[id_].key) for id_ in sorted(trail.lots)]
+    places += [_arrival(each) for each in moves if each.pk in trail.in_flight]
+    mergers = Successors(intake.company_id, intake.now)
+    reached: list[Place] = []
+    while places:
+        place = places.pop(0)
+        holding = intake.holding(place.account_id, place.share_class_id)
+        day = _reversal(intake, order, [place], received_at).reference_date
+        earlier = [
+            move
+            for move in pending.get(holding.pk, ())
+            if not move.sale_booked and place.not_before <= move.reference_date <= day
+        ]
+        places += map(_arrival, earlier)
+        if any(move.details.keeps_its_holder and move.units is None for move in earlier):
+            continue
+        merged = mergers.of(holding, date.max)
+        place = replace(merged, not_before=max(merged.not_before, place.not_before))
+        if place not in reached:
+            reached.append(place)
+    return [_reversal(intake, order, pair, received_at) for pair in _paired(intake, order, reached)]
+
+
+def _arrival(move: Order) -> Place:
+    return Place(*move.target.key, not_before=move.purchase_date + ONE_DAY)
+
+
+def _paired(intake: Intake, order: Order, places: list[Place]) -> list[list[Place]]:
+    """A payment that was split over the PIR limits is reversed, as it was made, by one order."""
+    classes = intake.catalogue.classes
+    own = {(each.account_id, classes[each.share_class_id].fund_id) for each in places[:2]}
+    if order.overflow_amount and len(places) > 1 and len(own) == 1:
+        pair = sorted(places[:2], key=lambda each: not classes[each.share_class_id].is_pir)
+        return [pair, *([each] for each in places[2:])]
+    return [[each] for each in places]
+
+
+def _reversal(
+    intake: Intake, order: Order, places: Sequence[Place], received_at: datetime
+) -> Order:
     holding, *others = (intake.holding(each.account_id, each.share_class_id) for each in places)
+    not_before = max(each.not_before for each in places)
     reversal = Order(
         kind=Order.Kind.REVERSAL,
         holding=holding,
@@ -41,28 +127,31 @@ def reverse_unpaid(
         fund_id=intake.catalogue.classes[holding.share_class_id].fund_id,
         reverses=order,
         distributor_id=intake.profiles[holding.account_id].distributor_id,
-        not_before_date=moved
-        if (moved := max(each.not_before for each in places)) > date.min
-        else None,
+        not_before_date=not_before if not_before > date.min else None,
         regime=order.regime,
         payment_means=order.payment_means,
         received_at=received_at,
-        external_reference=external_reference,
-        entered_at=now,
+        entered_at=intake.now,
     )
-    set_days(reversal, intake.catalogue, intake.client(order))
+    set_days(reversal, intake.catalogue, intake.client(reversal))
     if is_priced(reversal, intake.catalogue):
         controls.move_to_first_open_day(intake, reversal)
-        set_days(reversal, intake.catalogue, intake.client(order))
-    intake.keep(reversal)
-    intake.save()
-    outcomes.void([order])
+        set_days(reversal, intake.catalogue, intake.client(reversal))
     return reversal
+
+
+def reversed_as_unpaid() -> QuerySet[Order]:
+    """The unpaid purchases whose units and proceeds are still being taken back."""
+    reversals = Order.objects.filter(reverses=OuterRef("pk"), kind=Order.Kind.REVERSAL)
+    return Order.objects.filter(
+        Exists(reversals), pk__in=outbox.subjects(outbox.Topic.MONEY_TO_SETTLE)
+    )
 
 
 @transaction.atomic
 def record_unpaid(order: Order, now: datetime) -> None:
     """An order that is not yet executed is rejected, and one that is is reversed."""
+    _locked(order, now)
     _intake, order = Intake.for_order(order, now)
     if order.is_live:
         for control in ORDER_CONTROLS:
@@ -75,6 +164,8 @@ def record_unpaid(order: Order, now: datetime) -> None:
     elif order.status == Order.Status.EXECUTED and not order.reversals.exists():
         approvals.lapse(REVERSAL, order.pk, now)
         reverse_unpaid(order, now, now)
+    else:  # it had ended already, and its money may have been given back since
+        outbox.publish(outbox.Topic.MONEY_TO_SETTLE, [order.pk])
 
 
 def check_reversible(order: Order) -> None:

@@ -15,7 +15,9 @@ from core.locks import Scope, lock
 from core.models import User
 from core.references import References, refusing_duplicates
 from funds.catalogue import Catalogue
-from funds.models import ShareClass
+from funds.models import Coupon, ShareClass
+from investors.accounts import set_reinvestment
+from investors.models import Account
 from orders import controls, outcomes
 from orders.checks import check_dates, check_figures, check_parties
 from orders.instructions import Instruction
@@ -99,7 +101,8 @@ def already_entered(request_key: str) -> Order | None:
 def accept_new_order(intake: Intake, order: Order, pir_amount: Decimal) -> None:
     """Accept an order that has passed its checks, on hold if it needs a second person."""
     reason = controls.reason_to_hold(intake, order)
-    if reason and intake.is_manual and intake.by is None:
+    lacks_a_maker = intake.is_manual and intake.by is None
+    if reason and lacks_a_maker and not controls.over_a_ceiling(intake, order):
         raise Refusal(
             Code.NOT_ELIGIBLE,
             "It needs a second person, so a named member of staff must ask for its approval",
@@ -121,17 +124,22 @@ def record_payment(
 ) -> Order:
     """The value date may move the order's day, and with it its PIR year and placement window."""
     intake, order = Intake.for_order(order, now, by)
-    if order.status != Order.Status.AWAITING_PAYMENT:
+    is_held = order.status == Order.Status.HELD and order.lacks_its_money
+    if order.status != Order.Status.AWAITING_PAYMENT and not (is_held and on_a_statement):
         raise Refusal(Code.WRONG_STATUS, "The order is not awaiting a payment")
     order.payment_received_date, order.value_date = received_date, value_date
     check_dates(intake, order)
-    if controls.accepted_again(intake, order):
+    if is_held:
+        order.save()  # whoever releases it gives it its day
+    elif controls.accepted_again(intake, order):
         if is_priced(order, intake.catalogue):
             controls.hold(intake, order, controls.LATE_MONEY, controls.known_nav(order))
-        elif order.reference_date < rome_date(now) and not (order.due_date or on_a_statement):
-            # Or staff could choose between paying and cancelling, having seen the day's markets.
+        elif not on_a_statement and controls.is_past_its_cut_off(order, intake.catalogue, now):
+            # Or the sender could choose whether to have paid, having seen the day's markets.
             late = Refusal(
-                Code.TOO_LATE, "The payment was recorded after {day}", day=order.reference_date
+                Code.TOO_LATE,
+                "The payment was recorded after the cut-off for {day}",
+                day=order.reference_date,
             )
             controls.hold(intake, order, controls.LATE_MONEY, late)
         intake.save()
@@ -147,7 +155,6 @@ def cancel_order(order: Order, now: datetime) -> Order:
 
 
 def check_cancellable(order: Order, catalogue: Catalogue, now: datetime) -> None:
-    """An order that is unpaid or on hold has no price coming, and can go at any time."""
     if not order.is_the_investors:
         raise Refusal(
             Code.WRONG_STATUS, "An order that the investor did not give cannot be cancelled"
@@ -159,6 +166,27 @@ def check_cancellable(order: Order, catalogue: Catalogue, now: datetime) -> None
         raise Refusal(
             Code.TOO_LATE, "The order could be cancelled only until {time}", time=deadline
         )
+    if may_still_get_its_day(order, catalogue, now):
+        raise Refusal(
+            Code.TOO_LATE,
+            "The cut-off for {day} has passed, and the order may still get that day's NAV",
+            day=order.reference_date,
+        )
+
+
+def may_still_get_its_day(order: Order, catalogue: Catalogue, now: datetime) -> bool:
+    """An order that waits is not free to go between its day's cut-off and that day's NAV.
+
+    A statement, or an approval, could still give it that NAV. Cancelling it then would be a choice
+    made after seeing the market.
+    """
+    if order.status == Order.Status.PENDING or order.refusal_code == Code.TOO_LATE:
+        return False
+    if not controls.is_past_its_cut_off(order, catalogue, now):
+        return False
+    if order.status == Order.Status.HELD:
+        return awaits_approval(order)
+    return not is_priced(order, catalogue)
 
 
 def withdraw_order(order: Order, now: datetime) -> None:
@@ -191,3 +219,28 @@ def redate(intake: Intake, order: Order) -> None:
         order.save()
     elif controls.accepted_again(intake, order):
         intake.save()
+
+
+@transaction.atomic
+def change_reinvestment(account: Account, percent: int, now: datetime) -> None:
+    """Reinvesting is buying, so it is not decided between a pay date's cut-off and its close."""
+    catalogue = Catalogue()
+    today = rome_date(now)
+    coming = Coupon.objects.filter(
+        share_class__holdings__account=account,
+        share_class__holdings__units__gt=0,
+        status__in=[Coupon.Status.DECLARED, Coupon.Status.ENTITLED],
+        pay_date__lte=today,
+    )
+    for coupon in coming.select_related("share_class"):
+        fund = catalogue.funds[coupon.share_class.fund_id]
+        day = catalogue.fund_calendar(fund, today).valuation_day_from(coupon.pay_date or today)
+        purchase = Order(kind=Order.Kind.SUBSCRIPTION, fund=fund, reference_date=day)
+        is_open = day > (fund.final_through or date.min)
+        if is_open and controls.is_past_its_cut_off(purchase, catalogue, now):
+            raise Refusal(
+                Code.TOO_LATE,
+                "The coupon of {day} must first be paid: its cut-off has passed",
+                day=day,
+            )
+    set_reinvestment(account, percent)

@@ -79,7 +79,7 @@ def _paid_in(movement: Movement) -> Decimal:
         Movement.Kind.REINVESTMENT,
     ):
         return movement.gross
-    if bounced := movement.order.reverses:
+    if (bounced := movement.order.reverses) and not movement.order.details.follows:
         is_own_class = bounced.target_holding_id != movement.holding_id
         return -(bounced.own_amount if is_own_class else bounced.overflow_amount)
     paid_out = (Movement.Kind.REDEMPTION, Movement.Kind.COUPON, Movement.Kind.COMPENSATION)

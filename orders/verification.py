@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+from django.conf import settings
 from django.db import connection, transaction
 from django.db.models import Exists, Max, Min, OuterRef, Q, Sum
+from django.utils.module_loading import import_string
 
 from funds.models import ShareClass
 from orders.models import Charge, DailyTotal, Holding, Movement, Order
@@ -19,7 +21,7 @@ from orders.replay import replays
 from rulebook.numbers import NO_UNITS, ZERO
 
 HOLDINGS_AT_A_TIME = 5000
-FURTHER_CHECKS: list[Callable[[], Iterable[str]]] = []  # that higher packages add
+FURTHER_CHECKS: list[Callable[[], Iterable[str]]] = []  # besides those in the settings
 
 
 def verify_register() -> list[str]:
@@ -29,13 +31,15 @@ def verify_register() -> list[str]:
         if is_outermost:
             with connection.cursor() as cursor:
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        return [
-            *_holdings(),
-            *_units_outstanding(),
-            *_daily_totals(),
-            *_orders(),
-            *(each for check in FURTHER_CHECKS for each in check()),
-        ]
+        named = [import_string(path) for path in settings.SGR_REGISTER_CHECKS]
+        return [each for check in dict.fromkeys([*named, *FURTHER_CHECKS]) for each in check()]
+
+
+def differences() -> Iterator[str]:
+    yield from _holdings()
+    yield from _units_outstanding()
+    yield from _daily_totals()
+    yield from _orders()
 
 
 def _holdings() -> Iterator[str]:

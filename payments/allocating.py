@@ -1,43 +1,53 @@
 """Saying what a bank entry was for, and what follows from that."""
 
-from datetime import date, datetime, timedelta
+from collections.abc import Sequence
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Max, Q, QuerySet, Sum
+from django.db.models import F, Max, QuerySet, Sum
 
+from core import bulk
 from core.locks import Scope, lock
 from core.models import User
+from funds.models import Fund
 from investors.identifiers import check_iban, compact
+from investors.models import Distributor
+from ledger.accounts import KEEPING, LedgerAccount
+from ledger.balances import balance
 from orders.intake import Intake
 from orders.models import Order
 from orders.reversals import record_unpaid
 from orders.scheduling import set_days
 from orders.services import record_payment
-from payments.models import Allocation, BankEntry, ExchangeRate, Item, Payout
-from payments.payouts import UNSENT
+from payments import postings, settling, statuses
+from payments.allocations import allocate, allocate_all
+from payments.models import Allocation, BankEntry, Debt, ExchangeRate, Item, ManualPayment, Payout
+from payments.settling import REFUND_WITHIN, still_to_pay
 from plans.models import Plan
 from plans.payments import PlanPayment, instalment_to_pay, pay_into, record_transfer
 from rulebook.calendar import rome_date
-from rulebook.numbers import ZERO, money, total
+from rulebook.numbers import CENT, ZERO, is_positive_figure, money, total
 from rulebook.portfolio import EURO
 from rulebook.refusals import Code, Refusal
 from rulebook.vocabulary import PaymentMeans
 
+# With the names that were published from here, and now live in modules of their own.
+__all__ = ["REFUND_WITHIN", "allocate", "still_to_pay"]
+
 FAILED = (Order.Status.REJECTED, Order.Status.CANCELLED)
-REFUND_WITHIN = timedelta(days=15)
-
-
-def allocate(
-    entry: BankEntry, amount: Decimal, now: datetime, by: User | None, **about: object
-) -> None:
-    """The caller holds the lock. `about` is its order, payout, item or note."""
-    Allocation.objects.create(
-        entry=entry, amount=amount, by=by, at=now, **{"in_euro": amount} | about
-    )
-    entry.left -= amount
-    entry.status = BankEntry.Status.TO_MATCH if entry.left else BankEntry.Status.MATCHED
-    entry.save(update_fields=["left", "status"])
+# The accounts that staff may match an entry to directly.
+OWN_ACCOUNTS = (
+    LedgerAccount.FUND,
+    LedgerAccount.FEES,
+    LedgerAccount.WITHHOLDING,
+    LedgerAccount.STAMP_DUTY,
+    LedgerAccount.DISTRIBUTOR,
+    LedgerAccount.RESULT,
+    LedgerAccount.BANK_CHARGES,
+    LedgerAccount.OPENING,
+    LedgerAccount.OTHER,
+)
 
 
 def open_entry(entry: BankEntry, *, as_credit: bool = True) -> BankEntry:
@@ -50,22 +60,18 @@ def open_entry(entry: BankEntry, *, as_credit: bool = True) -> BankEntry:
     return entry
 
 
-def still_to_pay(order: Order) -> Decimal:
-    paid: Decimal = order.allocations.aggregate(paid=Sum("in_euro", default=ZERO))["paid"]
-    return (order.amount or ZERO) - paid
-
-
 @transaction.atomic
 def match_order(entry: BankEntry, order: Order, now: datetime, by: User | None) -> None:
     """It takes what the order still needs. Paid in full, the order has its value date."""
     entry = open_entry(entry)
     intake, order = Intake.for_order(order, now)
     needed = still_to_pay(order)
+    awaits_its_money = order.lacks_its_money
     is_payable = order.kind == Order.Kind.SUBSCRIPTION and order.status not in FAILED and needed > 0
     if (
         not is_payable
         or hasattr(order, "debit")
-        or order.reversals.exclude(status__in=FAILED).exists()
+        or order.has_been_reversed()
         or intake.company_id != entry.bank_account.company_id
     ):
         raise Refusal(
@@ -77,7 +83,7 @@ def match_order(entry: BankEntry, order: Order, now: datetime, by: User | None) 
         allocate(entry, min(entry.left, needed), now, by, order=order)
     else:
         allocate(entry, entry.left, now, by, order=order, in_euro=_convert(entry, order, intake))
-    if order.status == Order.Status.AWAITING_PAYMENT and not still_to_pay(order):
+    if awaits_its_money and not still_to_pay(order):
         days = order.allocations.aggregate(
             received=Max("entry__date"), value=Max("entry__value_date")
         )
@@ -129,7 +135,9 @@ def match_plan(
         and amount == plan.amount
     )
     if is_instalment and (due := instalment_to_pay(plan)):
-        order = record_transfer(plan, due, entry.date, entry.value_date, now, by)
+        order = record_transfer(
+            plan, due, entry.date, entry.value_date, now, by, on_a_statement=True
+        )
     else:
         order = pay_into(
             plan, PlanPayment(amount=amount, received_at=now, value_date=entry.value_date), now, by
@@ -146,21 +154,116 @@ def match_plan(
 @transaction.atomic
 def match_cheque(entry: BankEntry, payout: Payout, now: datetime, by: User | None) -> None:
     entry = open_entry(entry, as_credit=False)
-    sent = Payout.objects.filter(
-        pk=payout.pk,
-        company=entry.bank_account.company_id,
-        status=Payout.Status.SENT,
-        means=PaymentMeans.CHEQUE,
+    out = ManualPayment.objects.filter(
+        payout=payout,
+        payout__company=entry.bank_account.company_id,
+        status=ManualPayment.Status.SENT,
+        amount__lte=-entry.left,
     )
-    if (
-        entry.currency != EURO
-        or entry.left > -payout.amount
-        or not sent.update(status=Payout.Status.PAID)
-    ):
+    payment = out.order_by("-amount").first()
+    if entry.currency != EURO or payment is None:
         raise Refusal(
             Code.WRONG_STATUS, "That is no cheque of this amount that is still out", field="payout"
         )
-    allocate(entry, -payout.amount, now, by, payout=payout)
+    payment.status = ManualPayment.Status.SETTLED
+    payment.save(update_fields=["status"])
+    allocate(entry, -payment.amount, now, by, payout=payout)
+    statuses.restate([payout.pk])
+
+
+@transaction.atomic
+def match_return(entry: BankEntry, order: Order, now: datetime, by: User | None) -> None:
+    """The bank takes back a cheque or a transfer that had paid for an order."""
+    entry = open_entry(entry, as_credit=False)
+    paid = (order.amount or ZERO) - still_to_pay(order)
+    is_a_return = entry.is_booked and entry.currency == EURO and entry.left < 0
+    is_ours = order.fund.company_id == entry.bank_account.company_id
+    if not (is_a_return and is_ours and paid > 0) or hasattr(order, "debit"):
+        raise Refusal(
+            Code.WRONG_STATUS,
+            "That is no subscription of this company that a cheque or a transfer has paid",
+            field="order",
+        )
+    record_unpaid(order, now)
+    allocate(entry, max(entry.left, -paid), now, by, order=order)
+    settling.settle_orders(now, [order.pk])
+
+
+@transaction.atomic
+def match_debt(entry: BankEntry, debt: Debt, now: datetime, by: User | None) -> None:
+    """It takes what is still owed. Any rest stays in the queue."""
+    entry = open_entry(entry)
+    owed = balance(LedgerAccount.DEBTS, debt.pk)
+    if not owed or entry.currency != EURO or debt.company_id != entry.bank_account.company_id:
+        raise Refusal(
+            Code.WRONG_STATUS, "That is no debt to this company that is still owed", field="debt"
+        )
+    allocate(entry, min(entry.left, owed), now, by, debt=debt)
+
+
+@transaction.atomic
+def match_settlement(
+    entry: BankEntry, distributor: Distributor, days: tuple[date, date], now: datetime, by: User
+) -> None:
+    """One transfer from a distributor that collects pays for all its orders of these days."""
+    entry = open_entry(entry)
+    orders = Order.objects.filter(
+        distributor=distributor,
+        fund__company=entry.bank_account.company_id,
+        kind=Order.Kind.SUBSCRIPTION,
+        reference_date__range=days,
+        value_date__isnull=False,
+        debit=None,
+        reversals=None,
+    )
+    needed = F("amount") - Sum("allocations__in_euro", default=ZERO)
+    unpaid = orders.exclude(status__in=FAILED).annotate(needed=needed).filter(needed__gt=0)
+    owed = dict(unpaid.order_by("pk").values_list("pk", "needed"))
+    if not 0 < total(owed.values()) <= entry.left or entry.currency != EURO:
+        raise Refusal(
+            Code.INVALID_AMOUNT,
+            "Its orders of those days still need {amount} euro, which this entry cannot settle",
+            amount=total(owed.values()),
+        )
+    parts = [Allocation(order_id=id_, amount=each, in_euro=each) for id_, each in owed.items()]
+    allocate_all(entry, parts, now, by)
+
+
+@transaction.atomic
+def match_account(
+    entry: BankEntry,
+    account: LedgerAccount,
+    now: datetime,
+    by: User,
+    *,
+    party: Fund | Distributor | None = None,
+    amount: Decimal | None = None,
+    note: str = "",
+) -> None:
+    """For a transfer to or from the depositary, fees paid, tax paid over, or the bank's charges.
+
+    `amount` has no sign. Without it, all that is left of the entry is taken.
+    """
+    entry = open_entry(entry, as_credit=False)
+    if account not in OWN_ACCOUNTS or not entry.is_booked or entry.currency != EURO:
+        raise Refusal(Code.WRONG_STATUS, "This entry cannot go to that account", field="account")
+    if KEEPING[account].party != (party and party._meta.label):
+        raise Refusal(
+            Code.INVALID_INPUT,
+            "Name a fund for the funds' account, a distributor for the distributors', and neither"
+            " for any other",
+        )
+    if isinstance(party, Fund) and party.company_id != entry.bank_account.company_id:
+        raise Refusal(Code.INVALID_INPUT, "The fund is another company's", field="fund")
+    amount = abs(entry.left) if amount is None else amount
+    if not is_positive_figure(amount, CENT) or amount > abs(entry.left):
+        raise Refusal(
+            Code.INVALID_AMOUNT,
+            "Give an amount in euro, up to what is left of the entry",
+            field="amount",
+        )
+    about = {"ledger_account": account.value, "party_id": party and party.pk, "note": note}
+    allocate(entry, amount.copy_sign(entry.left), now, by, **about)
 
 
 @transaction.atomic
@@ -170,127 +273,83 @@ def refund(entry: BankEntry, iban: str, now: datetime, by: User | None) -> Payou
     check_iban(iban := entry.iban or compact(iban))
     if entry.currency != EURO:
         raise Refusal(Code.PAYMENT_NOT_ALLOWED, "Only euro can be refunded from here")
-    payout = _refund(
-        entry.bank_account.company_id, entry.left, entry.name or "Ordinante", iban, rome_date(now)
+    payout = Payout.objects.create(
+        company_id=entry.bank_account.company_id,
+        kind=Payout.Kind.REFUND,
+        amount=entry.left,
+        refund_name=entry.name or "Ordinante",
+        refund_iban=iban,
+        deadline=rome_date(now) + REFUND_WITHIN,
     )
     allocate(entry, entry.left, now, by, payout=payout)
     return payout
 
 
-def _refund(company_id: int, amount: Decimal, name: str, iban: str, today: date) -> Payout:
-    return Payout.objects.create(
-        company_id=company_id,
-        kind=Payout.Kind.REFUND,
-        amount=amount,
-        refund_name=name,
-        refund_iban=iban,
-        deadline=today + REFUND_WITHIN,
-    )
-
-
 @transaction.atomic
 def set_aside(entry: BankEntry, note: str, now: datetime, by: User) -> None:
-    """For what is no investor's money: bank charges, or transfers to and from the funds."""
+    """For what is no investor's money, and has no account of its own."""
     entry = open_entry(entry, as_credit=False)
     allocate(entry, entry.left, now, by, note=note)
 
 
+def _set_aside(entry: BankEntry) -> QuerySet[Allocation]:
+    return entry.allocations.filter(order=None, payout=None, item=None, debt=None)
+
+
 def amount_set_aside(entry: BankEntry) -> Decimal:
-    return total(
-        each.amount for each in entry.allocations.filter(order=None, payout=None, item=None)
-    )
+    """With what was matched to an account of the company's own."""
+    return total(each.amount for each in _set_aside(entry))
 
 
 @transaction.atomic
 def put_back(entry: BankEntry, now: datetime, by: User) -> None:
     lock(Scope.PAYMENTS)
     entry.refresh_from_db(fields=["left"])
-    if amount := amount_set_aside(entry):
-        allocate(entry, -amount, now, by)
+    by_account = _set_aside(entry).order_by().values_list("ledger_account", "party_id")
+    for account, party_id, amount in by_account.annotate(held=Sum("amount")).exclude(held=0):
+        allocate(entry, -amount, now, by, ledger_account=account, party_id=party_id)
 
 
 def settle(entry: BankEntry, item: Item, now: datetime, by: User | None) -> None:
-    item.status = Item.Status.SETTLED
-    item.save(update_fields=["status"])
-    Payout.objects.filter(pk=item.payout_id or 0).update(status=Payout.Status.PAID)
-    allocate(
-        entry,
-        item.amount if item.order_id else -item.amount,
-        now,
-        by,
-        item=item,
-        order=item.order,
-        payout=item.payout,
-    )
+    settle_all(entry, [item], now, by)
+
+
+def settle_all(entry: BankEntry, items: Sequence[Item], now: datetime, by: User | None) -> None:
+    """The entry shows these payments of one of our files."""
+    parts = []
+    for item in items:
+        item.status = Item.Status.SETTLED.value
+        amount = item.amount if item.order_id else -item.amount
+        about = {"item_id": item.pk, "order_id": item.order_id, "payout_id": item.payout_id}
+        parts.append(bulk.make(Allocation, amount=amount, in_euro=amount, **about))
+    bulk.update(items, "status")
+    allocate_all(entry, parts, now, by)
+    statuses.restate(item.payout_id for item in items)
 
 
 def take_back(item: Item, reason_code: str, now: datetime) -> None:
     """A bank may tell of one return twice: in a status report, and then on the statement."""
     if item.status == Item.Status.RETURNED:
         return
-    item.status, item.reason_code = Item.Status.RETURNED, reason_code
-    item.save(update_fields=["status", "reason_code"])
+    item.status = Item.Status.RETURNED
+    item.reason_code = reason_code
+    item.returned_date = rome_date(now)
+    item.save(update_fields=["status", "reason_code", "returned_date"])
     if item.order:
         record_unpaid(item.order, now)
-        _refunds_of(item).filter(status__in=UNSENT).update(status=Payout.Status.CANCELLED)
-    Payout.objects.filter(pk=item.payout_id or 0).update(status=Payout.Status.REJECTED)
-    if item.payout:
-        _undo_the_set_off(item.payout, now)
-
-
-def _undo_the_set_off(payout: Payout, now: datetime) -> None:
-    """A payout made in error has come back, so the right order's is owed in full after all."""
-    undoing = payout.order and payout.order.reversals.last()
-    if not undoing:
-        return
-    Payout.objects.filter(pk=payout.pk).update(status=Payout.Status.CANCELLED)
-    replacements = Order.objects.filter(
-        holding__account=undoing.holding.account_id, particulars__replaces=payout.order_id
-    )
-    for stored in replacements.filter(particulars__has_key="already_paid"):
-        _intake, right = Intake.for_order(stored, now)
-        if right.is_live:
-            right.set_details(already_paid=right.details.already_paid - payout.amount)
-            right.save(update_fields=["particulars"])
-        elif owed := min(payout.amount, total(each.net for each in right.movements.all())):
-            Payout.objects.create(
-                company_id=payout.company_id,
-                kind=payout.kind,
-                order=undoing,
-                amount=owed,
-                deadline=rome_date(now),
-                status=Payout.Status.REJECTED,
-            )
-
-
-def _refunds_of(debit: Item) -> QuerySet[Payout]:
-    return Payout.objects.filter(allocations__item=debit, allocations__item__payout=None)
+    postings.returns.post([item])
+    if item.order:
+        settling.settle_orders(now, [item.order.pk])
+    else:
+        Payout.objects.filter(pk=item.payout_id or 0).update(status=Payout.Status.REJECTED)
+        statuses.restate([item.payout_id])
 
 
 def was_refunded(item: Item) -> bool:
-    return _refunds_of(item).exclude(status=Payout.Status.CANCELLED).exists()
+    refunds = Payout.objects.filter(refunds=item.order_id or 0)
+    return refunds.exclude(status=Payout.Status.CANCELLED).exists()
 
 
-@transaction.atomic
 def free_money_of_failed_orders(now: datetime) -> None:
     """It goes back to the queue, to be matched again or refunded."""
-    lock(Scope.PAYMENTS)
-    reversals = Order.objects.filter(reverses__isnull=False, status=Order.Status.EXECUTED)
-    undone = Q(order__in=reversals.values("reverses"), item=None)
-    stuck = Allocation.objects.filter(Q(order__status__in=FAILED) | undone).exclude(
-        item__status=Item.Status.RETURNED
-    )
-    sums = (
-        stuck.order_by()
-        .values_list("entry", "order", "item")
-        .annotate(held=Sum("amount"), euro=Sum("in_euro"))
-    )
-    for entry_id, order_id, item_id, held, euro in sums.filter(held__gt=0):
-        entry = BankEntry.objects.get(pk=entry_id)
-        allocate(entry, -held, now, None, order_id=order_id, item_id=item_id, in_euro=-euro)
-        # A debit's entry may be a whole file's total, so its own payer is refunded at once.
-        if item := Item.objects.filter(pk=item_id or 0).first():
-            payout = _refund(
-                entry.bank_account.company_id, held, item.name[:140], item.iban, rome_date(now)
-            )
-            allocate(entry, held, now, None, payout=payout, item=item)
+    settling.settle_orders(now)

@@ -7,5 +7,5 @@ class PaymentsConfig(AppConfig):
     name = "payments"
 
     def ready(self) -> None:
-        for name in ("batches", "proof"):  # they register a control, and a check of the register
+        for name in ("batches", "ceilings", "debts", "payouts"):  # they register their controls
             import_module(f"payments.{name}")

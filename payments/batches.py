@@ -1,6 +1,7 @@
 """A batch of payouts: prepared by one person, and released by another."""
 
 from datetime import date, datetime
+from decimal import Decimal
 
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
@@ -10,8 +11,11 @@ from core import approvals, bulk
 from core.locks import Scope, lock
 from core.models import Approval, User
 from funds.models import Company
+from payments import postings, statuses
+from payments.holding_back import payable
 from payments.models import BankAccount, Batch, Item, Payout
-from payments.payouts import PAYOUT_RELATIONS, holds, payee_of, raise_payouts
+from payments.payees import PAYOUT_RELATIONS, payee_of
+from payments.raising import raise_payouts
 from payments.sepa import target_day_from
 from rulebook.calendar import rome_date
 from rulebook.numbers import total
@@ -28,18 +32,23 @@ _PURPOSES: dict[str, str] = {
 
 
 def ready_to_pay(company: Company, today: date) -> list[Payout]:
+    return list(_amounts_ready(company, today))
+
+
+def _amounts_ready(company: Company, today: date) -> dict[Payout, Decimal]:
     due = Payout.objects.filter(
         company=company, status=Payout.Status.DUE, means=PaymentMeans.TRANSFER
     )
     payouts = list(due.select_related(*PAYOUT_RELATIONS).order_by("deadline", "pk"))
-    held = holds(payouts, today)
-    return [each for each in payouts if each.pk not in held][:MOST_IN_A_BATCH]
+    found = payable(payouts, today)
+    ready = [each for each in payouts if found[each.pk].amount]
+    return {each: found[each.pk].amount for each in ready[:MOST_IN_A_BATCH]}
 
 
 @transaction.atomic
 def prepare_batch(company: Company, now: datetime, by: User) -> Batch:
     lock(Scope.PAYMENTS)
-    raise_payouts()
+    raise_payouts(now)
     today, bank_account = (
         rome_date(now),
         BankAccount.objects.filter(company=company, pays_out=True).first(),
@@ -50,7 +59,7 @@ def prepare_batch(company: Company, now: datetime, by: User) -> Batch:
             "The company has no bank account that makes payouts",
             field="company",
         )
-    if not (payouts := ready_to_pay(company, today)):
+    if not (payouts := _amounts_ready(company, today)):
         raise Refusal(Code.INVALID_INPUT, "No payout is ready", field="company")
     batch = Batch.objects.create(
         bank_account=bank_account,
@@ -58,7 +67,7 @@ def prepare_batch(company: Company, now: datetime, by: User) -> Batch:
         status=Batch.Status.WAITING,
         date=target_day_from(today),
         count=len(payouts),
-        total=total(each.amount for each in payouts),
+        total=total(payouts.values()),
         created_at=now,
     )
     bulk.insert(
@@ -66,14 +75,14 @@ def prepare_batch(company: Company, now: datetime, by: User) -> Batch:
             Item(
                 batch=batch,
                 payout=each,
-                amount=each.amount,
+                amount=amount,
                 remittance=_remittance(each),
                 **vars(payee_of(each)),
             )
-            for each in payouts
+            for each, amount in payouts.items()
         ]
     )
-    _set_status(batch, Payout.Status.BATCHED)
+    _restate(batch)
     changes = [
         (gettext_noop("payments"), None, batch.count),
         (gettext_noop("total"), None, batch.total),
@@ -88,9 +97,8 @@ def _remittance(payout: Payout) -> str:
     return " ".join(filter(None, [_PURPOSES[payout.kind], payout.reference, *about]))[:140]
 
 
-def _set_status(batch: Batch, status: str) -> None:
-    live = Payout.objects.exclude(status=Payout.Status.CANCELLED)
-    live.filter(items__batch=batch).update(status=status)
+def _restate(batch: Batch) -> None:
+    statuses.restate(batch.items.values_list("payout", flat=True))
 
 
 def _waiting(approval: Approval) -> Batch:
@@ -105,13 +113,11 @@ def _waiting(approval: Approval) -> Batch:
 def _release(approval: Approval, now: datetime) -> None:
     batch, today = _waiting(approval), rome_date(now)
     payouts = list(Payout.objects.filter(items__batch=batch).select_related(*PAYOUT_RELATIONS))
-    held, ibans = holds(payouts, today), dict(batch.items.values_list("payout", "iban"))
+    found = payable(payouts, today)
+    items = {each.payout_id: each for each in batch.items.all()}
     for each in payouts:
-        if (
-            each.status != Payout.Status.BATCHED
-            or each.pk in held
-            or payee_of(each).iban != ibans[each.pk]
-        ):
+        item = items[each.pk]
+        if found[each.pk].amount < item.amount or payee_of(each).iban != item.iban:
             raise Refusal(
                 Code.WRONG_STATUS,
                 "{name} must now wait, or has a new IBAN: reject the batch and prepare another",
@@ -119,7 +125,8 @@ def _release(approval: Approval, now: datetime) -> None:
             )
     batch.status, batch.released_at, batch.date = Batch.Status.RELEASED, now, target_day_from(today)
     batch.save()
-    _set_status(batch, Payout.Status.SENT)
+    postings.files.post([batch])
+    _restate(batch)
 
 
 def _withdraw(approval: Approval, now: datetime) -> None:
@@ -127,7 +134,7 @@ def _withdraw(approval: Approval, now: datetime) -> None:
     batch.status = Batch.Status.WITHDRAWN
     batch.save()
     batch.items.update(status=Item.Status.DROPPED)
-    _set_status(batch, Payout.Status.DUE)
+    _restate(batch)
 
 
 RELEASE = approvals.register(

@@ -15,6 +15,8 @@ from orders.charges import add_charge
 from orders.intake import Intake
 from orders.models import Charge, Order
 from orders.services import record_payment
+from payments import ceilings, postings
+from payments.allocations import reopen
 from payments.models import BankAccount, Batch, Item, Mandate
 from payments.sepa import target_day_from
 from plans.due import run_plans
@@ -92,6 +94,8 @@ def collect(bank_account: BankAccount, now: datetime) -> list[Batch]:
     for order in due.filter(holding__in=list(intake.holdings_by_id)):
         order.holding = intake.holdings_by_id[order.holding_id]
         if order.holding.account_id in mandates:
+            if ceilings.waits_for_approval(intake, order):
+                continue
             by_day[max(target_day_from(order.reference_date), target_day_from(today, 1))].append(
                 order
             )
@@ -161,4 +165,6 @@ def _batch(
                 rome_date(intake.now),
             )
     bulk.insert(items)
+    reopen([order.pk for order in orders], rome_date(intake.now))
+    postings.files.post([batch])
     return batch

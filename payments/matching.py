@@ -13,7 +13,7 @@ from investors.identifiers import searchable
 from investors.models import Account
 from orders.models import Order
 from payments import allocating
-from payments.models import BankEntry, Batch, Item, Payout
+from payments.models import BankEntry, Batch, Debt, Item, ManualPayment
 from plans.models import Plan
 from rulebook.numbers import total
 from rulebook.portfolio import EURO
@@ -76,12 +76,8 @@ def _match_items(entry: BankEntry, items: list[Item], now: datetime, by: User | 
         return False
     for item in items:
         allocating.take_back(item, entry.reason_code, now)
-    # What has been refunded as well is to be recovered, so it stays in the queue.
-    returned -= total(each.amount for each in items if allocating.was_refunded(each))
-    if returned or not entry.is_booked:
-        allocating.allocate(
-            entry, -sign * returned if entry.is_booked else entry.amount, now, by, item=items[0]
-        )
+    amount = -sign * returned if entry.is_booked else entry.amount
+    allocating.allocate(entry, amount, now, by, item=items[0])
     return True
 
 
@@ -97,8 +93,7 @@ def _settle(entry: BankEntry, items: list[Item], now: datetime, by: User | None)
     gross = total(each.amount for each in (*unseen, *rejected))
     if abs(entry.amount) not in (total(each.amount for each in unseen), gross):
         return False
-    for item in unseen:
-        allocating.settle(entry, item, now, by)
+    allocating.settle_all(entry, unseen, now, by)
     if entry.left:
         allocating.allocate(entry, entry.left, now, by, item=rejected[0])
     return True
@@ -111,6 +106,10 @@ def _words(entry: BankEntry) -> set[str]:
 
 def _match_credit(entry: BankEntry, now: datetime, by: User | None) -> None:
     company_id, words = entry.bank_account.company_id, _words(entry)
+    debt_ids = [int(word[1:]) for word in words if re.fullmatch("D[0-9]{7,15}", word)]
+    if len(debts := Debt.objects.filter(pk__in=debt_ids, company=company_id)) == 1:
+        allocating.match_debt(entry, debts[0], now, by)
+        return
     orders = Order.objects.filter(
         fund__company=company_id, kind=Order.Kind.SUBSCRIPTION, allocations=None, debit=None
     )
@@ -186,8 +185,10 @@ def _by_amount_and_payer(
 
 
 def _match_cheque(entry: BankEntry, now: datetime, by: User | None) -> None:
-    out = Payout.objects.filter(
-        company=entry.bank_account.company_id, status=Payout.Status.SENT, amount=-entry.amount
+    out = ManualPayment.objects.filter(
+        payout__company=entry.bank_account.company_id,
+        status=ManualPayment.Status.SENT,
+        amount=-entry.amount,
     )
-    for payout in out.filter(cheque_number__in=_words(entry))[:1]:
-        allocating.match_cheque(entry, payout, now, by)
+    for payment in out.filter(number__in=_words(entry))[:1]:
+        allocating.match_cheque(entry, payment.payout, now, by)

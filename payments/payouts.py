@@ -1,104 +1,48 @@
-"""What investors are owed: raising it, what holds it back, and paying it by cheque."""
+"""What staff can do to a payout."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from datetime import date, timedelta
-from decimal import Decimal
+from collections.abc import Sequence
+from datetime import date, datetime
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from accounting.unclaimed import record_unclaimed
-from core import bulk
+from core import approvals, bulk
 from core.locks import Scope, lock
-from core.models import Approval, OutboxEntry
-from core.outbox import Topic
+from core.models import Approval, User
 from funds.catalogue import Catalogue
-from investors.accounts import IBAN_CHANGE
-from investors.clients import load_profiles
-from investors.models import address_of
-from investors.nominees import SETTLEMENT_IBAN
-from orders.models import LotRelief, Movement, Order, UnclaimedCoupon
-from orders.models.orders import REDEEMING_KINDS
-from payments.models import Item, Payout
-from plans.models import PlanEntry
-from plans.payees import PAYEE
+from investors.identifiers import check_iban, compact
+from orders.models import Order
+from payments import confirmation, postings, statuses
+from payments.confirmation import uncleared
+from payments.holding_back import NEW_REFUND_IBAN, holds, payable, waits_for_certificates
+from payments.models import HoldRelease, ManualPayment, Payout
+from payments.payees import PAYOUT_RELATIONS, Payee, payee_of
+from payments.raising import ORDERS_AT_A_TIME, cash_due, not_yet_raised, raise_payouts
+from payments.statuses import UNSENT
 from rulebook.calendar import rome_date
-from rulebook.numbers import ZERO
 from rulebook.refusals import Code, Refusal
-from rulebook.schema.book import Rulebook
 from rulebook.vocabulary import PaymentMeans
 
-ORDERS_AT_A_TIME = 5000
-UNSENT = (Payout.Status.DUE, Payout.Status.BATCHED, Payout.Status.REJECTED)
-PAYOUT_RELATIONS = (
-    "company",
-    "order__holding__account__holder",
-    "order__holding__account__distributor",
-    "order__plan_entry__plan",
-)
+# With the names that were published from here, and now live in modules of their own.
+__all__ = [
+    "ORDERS_AT_A_TIME",
+    "PAYOUT_RELATIONS",
+    "UNSENT",
+    "Payee",
+    "cash_due",
+    "holds",
+    "not_yet_raised",
+    "payee_of",
+    "raise_payouts",
+    "uncleared",
+    "waits_for_certificates",
+]
 
-
-def cash_due(order_ids: Sequence[int]) -> dict[int, Decimal]:
-    """By order: its net, less any part that was reinvested, or paid for the order it replaces."""
-    cash: dict[int, Decimal] = defaultdict(Decimal)
-    for order_id, kind, net in Movement.objects.filter(order__in=order_ids).values_list(
-        "order", "kind", "net"
-    ):
-        cash[order_id] += -net if kind == Movement.Kind.REINVESTMENT else net
-    for order in Order.objects.filter(pk__in=order_ids, particulars__has_key="already_paid"):
-        cash[order.pk] = max(cash[order.pk] - order.details.already_paid, ZERO)
-    return cash
-
-
-def not_yet_raised() -> QuerySet[OutboxEntry]:
-    return OutboxEntry.objects.filter(topic=Topic.PAYOUT_DUE)
-
-
-def raise_payouts() -> None:
-    while _raise_some():
-        pass
-
-
-@transaction.atomic
-def _raise_some() -> bool:
-    entries = list(
-        not_yet_raised().select_for_update(skip_locked=True).order_by("pk")[:ORDERS_AT_A_TIME]
-    )
-    order_ids, catalogue = [entry.subject_id for entry in entries], Catalogue()
-    cash = cash_due(order_ids)
-    bulk.insert(
-        [
-            Payout(
-                company_id=catalogue.funds[order.fund_id].company_id,
-                kind=Payout.Kind.REDEMPTION.value if order.kind in REDEEMING_KINDS else order.kind,
-                order=order,
-                amount=cash[order.pk],
-                means=order.payment_means,
-                deadline=_deadline(order, catalogue),
-            )
-            for order in Order.objects.filter(pk__in=order_ids).order_by("pk")
-            if cash[order.pk]
-        ]
-    )
-    OutboxEntry.objects.filter(pk__in=[entry.pk for entry in entries]).delete()
-    return bool(entries)
-
-
-def _deadline(order: Order, catalogue: Catalogue) -> date:
-    details = order.details
-    if order.kind != Order.Kind.REDEMPTION or details.deferred_from or details.as_of:
-        return catalogue.calendar.after(order.reference_date)
-    rule = catalogue.version(
-        catalogue.funds[order.fund_id].company_id, order.reference_date
-    ).book.payments
-    start = (
-        order.reference_date
-        if rule.counted_from == "valuation"
-        else rome_date(details.counted_at or order.received_at)
-    )
-    return start + timedelta(days=rule.within_days)
+# The bank's reasons which say that the IBAN itself will never take the money.
+_DEAD_ACCOUNT = ("AC01", "AC04", "AC06", "AC13", "AG01", "MD07")
 
 
 def late(payouts: QuerySet[Payout], today: date) -> QuerySet[Payout]:
@@ -107,138 +51,11 @@ def late(payouts: QuerySet[Payout], today: date) -> QuerySet[Payout]:
     )
 
 
-@dataclass(frozen=True)
-class Payee:
-    name: str
-    iban: str
-    address: dict[str, str] = field(default_factory=dict)
-
-
-def payee_of(payout: Payout) -> Payee:
-    if payout.order is None or payout.kind == Payout.Kind.REFUND:
-        return Payee(payout.refund_name, payout.refund_iban)
-    entry: PlanEntry | None = getattr(payout.order, "plan_entry", None)
-    if entry and entry.plan.payee_iban:
-        return Payee(entry.plan.payee_name, entry.plan.payee_iban)
-    account = payout.order.holding.account
-    if (nominee := account.distributor) and nominee.is_nominee and nominee.settlement_iban:
-        return Payee(str(nominee), nominee.settlement_iban, address_of(nominee))
-    party = (
-        account.holder.coded_by
-        if account.holder.is_coded and account.holder.coded_by
-        else account.holder
-    )
-    return Payee(str(party), account.iban, address_of(party))
-
-
-def holds(payouts: Sequence[Payout], today: date) -> dict[int, Refusal]:
-    """Why each of those that must wait does."""
-    by_order = {
-        each.order.pk: each for each in payouts if each.order and each.kind != Payout.Kind.REFUND
-    }
-    found = {by_order[order_id].pk: why for order_id, why in _holds_of(by_order, today)}
-    for each in payouts:
-        if each.means == PaymentMeans.TRANSFER and not payee_of(each).iban:
-            found.setdefault(each.pk, Refusal(Code.INVALID_INPUT, "The account has no IBAN"))
-    return found
-
-
-def _holds_of(payouts: dict[int, Payout], today: date) -> Iterator[tuple[int, Refusal]]:
-    orders, catalogue = [each.order for each in payouts.values() if each.order], Catalogue()
-    profiles = load_profiles({order.holding.account_id for order in orders})
-    waiting = set(
-        Approval.objects.filter(status=Approval.Status.WAITING).values_list("kind", "subject_id")
-    )
-    latest = _latest_uncleared(list(payouts))
-    for order in orders:
-        book = catalogue.version(payouts[order.pk].company_id, today).book
-        rule = book.payments
-        account_id, entry = order.holding.account_id, getattr(order, "plan_entry", None)
-        expiry, bought = profiles[account_id].client.document_expiry_date, latest.get(order.pk)
-        changes = {
-            (IBAN_CHANGE.kind, account_id),
-            (PAYEE.kind, entry and entry.plan_id),
-            (SETTLEMENT_IBAN.kind, profiles[account_id].distributor_id),
-        }
-        if waiting & changes:
-            yield order.pk, Refusal(Code.NOT_APPROVED, "A change of IBAN is waiting for approval")
-        elif why := waits_for_certificates(payouts[order.pk], book):
-            yield order.pk, why
-        elif (
-            rule.valid_document
-            and order.kind == Order.Kind.REDEMPTION
-            and expiry
-            and expiry < today
-        ):
-            yield (
-                order.pk,
-                Refusal(
-                    Code.NOT_ELIGIBLE,
-                    "An identity document expired on {day}",
-                    article=rule.valid_document.article,
-                    day=expiry,
-                ),
-            )
-        elif (
-            rule.clearing
-            and bought
-            and today < (until := bought + timedelta(days=rule.clearing.at_most_days))
-        ):
-            yield (
-                order.pk,
-                Refusal(
-                    Code.WRONG_STATUS,
-                    "The money that bought the units has not cleared. It waits until {day} at most",
-                    article=rule.clearing.article,
-                    day=until,
-                ),
-            )
-    unclaimed = UnclaimedCoupon.objects.filter(order__in=list(payouts)).exclude(
-        status=UnclaimedCoupon.Status.CLAIMED
-    )
-    for order_id in unclaimed.values_list("order", flat=True):
-        yield order_id, Refusal(Code.WRONG_STATUS, "The coupon is unclaimed, or has lapsed")
-
-
-def waits_for_certificates(payout: Payout, book: Rulebook) -> Refusal | None:
-    order, rule = payout.order, book.events.certificates
-    if not (order and rule and order.holding.certificated_units) or order.is_the_investors:
-        return None
-    if order.holding.certificated_units > order.holding.units:
-        return Refusal(
-            Code.CERTIFICATED, "Its certificates must first be returned", article=rule.article
-        )
-    if order.coupon_id and rule.coupons_are_presented and not payout.is_presented:
-        return Refusal(
-            Code.CERTIFICATED,
-            "The certificates' coupons must first be presented",
-            article=rule.article,
-        )
-    return None
-
-
 @transaction.atomic
 def record_presentation(payout: Payout) -> None:
     payout = locked(payout, Payout.Status.DUE)
     payout.is_presented = True
     payout.save(update_fields=["is_presented"])
-
-
-def uncleared(purchases: QuerySet[Order]) -> QuerySet[Order]:
-    """A transfer is certain money. Anything else has cleared once a statement shows it."""
-    doubtful = purchases.exclude(payment_means=PaymentMeans.TRANSFER)
-    return doubtful.filter(Q(allocations=None) | Q(debit__status=Item.Status.RETURNED))
-
-
-def _latest_uncleared(sale_ids: Sequence[int]) -> dict[int, date]:
-    reliefs = LotRelief.objects.filter(
-        movement__order__in=sale_ids, lot__movement__kind=Movement.Kind.SUBSCRIPTION
-    )
-    doubtful = uncleared(Order.objects.filter(pk__in=reliefs.values("lot__movement__order")))
-    rows = reliefs.filter(lot__movement__order__in=doubtful).order_by(
-        "lot__movement__reference_date"
-    )
-    return dict(rows.values_list("movement__order", "lot__movement__reference_date"))
 
 
 def locked(payout: Payout, *statuses: str) -> Payout:
@@ -260,25 +77,123 @@ def offers_cheques(payout: Payout, today: date) -> bool:
 
 @transaction.atomic
 def record_cheque(payout: Payout, number: str, today: date) -> None:
-    payout = locked(payout, Payout.Status.DUE, Payout.Status.REJECTED)
     if not offers_cheques(payout, today):
         raise Refusal(Code.PAYMENT_NOT_ALLOWED, "This company does not pay by cheque")
-    payout.means, payout.cheque_number, payout.status = (
-        PaymentMeans.CHEQUE.value,
-        number,
-        Payout.Status.SENT,
+    pay_by_hand(payout, PaymentMeans.CHEQUE, number, today)
+
+
+@transaction.atomic
+def pay_by_hand(payout: Payout, means: PaymentMeans, number: str, today: date) -> ManualPayment:
+    """Record a payment, outside any bank file, of as much of the payout as may leave."""
+    payout = locked(payout, Payout.Status.DUE, Payout.Status.REJECTED)
+    payout.means = means.value
+    found = payable([payout], today)[payout.pk]
+    if not found.amount:
+        raise found.reason or Refusal(Code.WRONG_STATUS, "The payout's status does not allow that")
+    payout.status = Payout.Status.DUE
+    payout.cheque_number = number if means == PaymentMeans.CHEQUE else payout.cheque_number
+    payout.save(update_fields=["means", "status", "cheque_number"])
+    payment = payout.manual_payments.create(
+        means=means.value, number=number, amount=found.amount, date=today
     )
-    for why in holds([payout], today).values():
-        raise why
-    payout.save()
+    postings.manual_payments.post([payment])
+    statuses.restate([payout.pk])
+    return payment
+
+
+@transaction.atomic
+def release_hold(payout: Payout, reason: str, by: User, now: datetime) -> HoldRelease:
+    """Pay the proceeds of units whose money is not confirmed. Its batch still needs two people."""
+    payout = locked(payout, *UNSENT)
+    if not (by.may_approve and by.works_for(payout.company.key)):
+        raise Refusal(Code.NOT_ELIGIBLE, "Only a supervisor of this company can decide")
+    if not reason.strip():
+        raise Refusal(Code.INVALID_INPUT, "Give the reason", field="reason")
+    if not can_be_released(payout, rome_date(now)):
+        raise Refusal(Code.WRONG_STATUS, "None of it is waiting for money that may still come")
+    return HoldRelease.objects.create(payout=payout, reason=reason.strip(), by=by, at=now)
+
+
+def can_be_released(payout: Payout, today: date) -> bool:
+    doubt = confirmation.unconfirmed_proceeds([payout], today).get(payout.pk)
+    return payout.status in UNSENT and doubt is not None and doubt.may_still_come
 
 
 @transaction.atomic
 def reissue(payout: Payout) -> None:
     """It goes in the next batch, to the IBAN that the account has then."""
     payout = locked(payout, Payout.Status.REJECTED, Payout.Status.DEPOSITED)
-    payout.status, payout.means = Payout.Status.DUE, PaymentMeans.TRANSFER.value
+    if needs_a_new_iban(payout):
+        raise Refusal(
+            Code.WRONG_STATUS,
+            "The bank says that this IBAN cannot be paid: give the payee's new one",
+        )
+    payout.status = Payout.Status.DUE
+    payout.means = PaymentMeans.TRANSFER.value
     payout.save(update_fields=["status", "means"])
+
+
+def needs_a_new_iban(payout: Payout) -> bool:
+    """A refund has no account whose IBAN staff could correct."""
+    refused = payout.items.filter(iban=payee_of(payout).iban, reason_code__in=_DEAD_ACCOUNT)
+    return payout.kind == Payout.Kind.REFUND and refused.exists()
+
+
+@transaction.atomic
+def request_refund_iban(payout: Payout, iban: str, by: User, now: datetime) -> Approval:
+    """Once it is approved, the refund goes in the next batch."""
+    payout = _locked_refund(payout)
+    iban = compact(iban)
+    check_iban(iban)
+    if iban == payee_of(payout).iban:
+        raise Refusal(Code.INVALID_INPUT, "This is the IBAN that it has already", field="iban")
+    changes = [
+        (gettext_noop("payee"), payout.refund_name, payout.refund_name),
+        (gettext_noop("amount"), payout.amount, payout.amount),
+        (gettext_noop("payout IBAN"), payee_of(payout).iban, iban),
+    ]
+    return approvals.request(
+        REFUND_IBAN,
+        payout,
+        by,
+        now,
+        changes=changes,
+        company_key=payout.company.key,
+        payload={"iban": iban},
+    )
+
+
+def _locked_refund(payout: Payout) -> Payout:
+    payout = locked(payout, Payout.Status.DUE, Payout.Status.REJECTED)
+    if payout.kind != Payout.Kind.REFUND:
+        raise Refusal(Code.WRONG_STATUS, "Change the IBAN of its account instead")
+    return payout
+
+
+def _set_refund_iban(approval: Approval, now: datetime) -> None:
+    payout = _locked_refund(Payout(pk=approval.subject_id))
+    payout.new_refund_iban = approval.payload["iban"]
+    payout.status = Payout.Status.DUE
+    payout.means = PaymentMeans.TRANSFER.value
+    payout.save(update_fields=["new_refund_iban", "status", "means"])
+
+
+REFUND_IBAN = approvals.register(
+    approvals.Control(NEW_REFUND_IBAN, _("New IBAN for a refund"), Payout, _set_refund_iban)
+)
+
+
+def deposit(payouts: Sequence[Payout], today: date) -> None:
+    """They stay owed, at the depositary. A cheque that was never cashed no longer counts."""
+    out = list(ManualPayment.objects.filter(payout__in=payouts, status=ManualPayment.Status.SENT))
+    for each in out:
+        each.status = ManualPayment.Status.CANCELLED
+        each.cancelled_date = today
+    bulk.update(out, "status", "cancelled_date")
+    postings.voidings.post(out)
+    Payout.objects.filter(pk__in=[each.pk for each in payouts]).update(
+        status=Payout.Status.DEPOSITED
+    )
 
 
 @transaction.atomic

@@ -1,25 +1,25 @@
 """The daily cash proof: where a fund's dealing money came from, and where it went.
 
-The two sides come from different records (orders, the register and payouts), so they balance
-only if those agree.
+It reads the ledger. The payouts are posted apart from the dealing that caused them, so the two
+sides balance only if each euro that the fund paid for an investor has become a payout.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Case, F, Q, QuerySet, Sum, When
+from django.db.models import Case, OuterRef, Q, QuerySet, Subquery, Sum, Value, When
 from django.utils.translation import gettext_lazy as _
 
 from funds.models import Fund
-from investors.models import Distributor
-from orders import verification
+from ledger.accounts import LedgerAccount
+from ledger.balances import balance_of_each, open_items
+from ledger.models import Cause, JournalEntry, JournalLine
+from orders.kinds import order_kinds
 from orders.models import Movement, Order
-from orders.models.register import CASH_IN, CASH_OUT, PAID_IN_KINDS, PAID_OUT_KINDS
-from payments.models import Allocation, BankEntry, Payout
-from payments.payouts import cash_due, not_yet_raised
+from payments.models import Adjustment, Deduction, Item
+from payments.payouts import not_yet_raised
 from rulebook.numbers import ZERO, total
 
 SOURCES = {
@@ -35,10 +35,24 @@ USES = {
     "payouts": _("Payouts"),
     "fees": _("Fees owed to the company"),
     "nominees": _("Fixed fees that nominees keep"),
-    "set_off": _("Set off against payouts made in error"),
+    "set_off": _("Deducted for debts and unpaid units"),
     "reversals": _("Reversals, for the company"),
     "tax": _("Tax withheld"),
     "stamp_duty": _("Stamp duty"),
+}
+_COLUMNS_OF_ACCOUNTS: dict[str, str] = {
+    LedgerAccount.PAYOUTS: "payouts",
+    LedgerAccount.FEES: "fees",
+    LedgerAccount.CHARGES: "fees",
+    LedgerAccount.DISTRIBUTOR: "nominees",
+    LedgerAccount.WITHHOLDING: "tax",
+    LedgerAccount.STAMP_DUTY: "stamp_duty",
+    LedgerAccount.RESULT: "errors",
+}
+_COLUMNS_OF_ORDERS: dict[str, str] = {
+    Order.Kind.SUBSCRIPTION: "investors",
+    Order.Kind.REVERSAL: "reversals",
+    Order.Kind.TRANSFER: "tax_in_cash",
 }
 Proof = dict[str, Decimal]
 _KIND = Movement.Kind
@@ -50,70 +64,46 @@ def proofs(funds: QuerySet[Fund], day: date | None = None) -> dict[tuple[int, da
     found: dict[tuple[int, date], Proof] = defaultdict(
         lambda: dict.fromkeys([*SOURCES, *USES], ZERO)
     )
+    entries = JournalEntry.objects.filter(fund__in=funds, **({"date": day} if day else {}))
+    kind = Order.objects.filter(pk=OuterRef("item_id")).order_by().values("kind")
+    lines = JournalLine.objects.filter(entry__in=entries).annotate(
+        kind=Case(When(account=LedgerAccount.ORDERS, then=Subquery(kind)), default=Value("")),
+        is_debit=Q(amount__gt=0),
+    )
+    sums: Any = lines.order_by().values_list(
+        "entry__fund", "entry__date", "entry__cause", "account", "kind", "is_debit"
+    )
+    for fund_id, dealt, *line, amount in sums.annotate(Sum("amount")):
+        if column := _column(*line):
+            found[fund_id, dealt][column] += amount if column in SOURCES else -amount
 
-    def add(records: QuerySet[Any], fund: str, on: str, **sums: Sum) -> None:
-        chosen = records.filter(**{f"{fund}__in": funds} | ({on: day} if day else {})).order_by()
-        for fund_id, dealt, *amounts in chosen.values_list(fund, on).annotate(
-            **{f"sum_{name}": each for name, each in sums.items()}
-        ):
-            for name, amount in zip(sums, amounts, strict=True):
-                found[fund_id, dealt][name] += amount or ZERO
-
-    add(
-        Movement.objects.exclude(kind=_KIND.OPENING),
-        "share_class__fund",
-        "reference_date",
-        fund_pays=Sum(
-            CASH_OUT - F("exit_fee_to_fund"), filter=Q(kind__in=[*PAID_OUT_KINDS, _KIND.COUPON])
-        ),
-        fund_receives=Sum(CASH_IN, filter=Q(kind__in=PAID_IN_KINDS)),
-        to_funds=Sum("net", filter=Q(kind__in=_LEAVING)),
-        fees=Sum(F("entry_fee") + F("exit_fee") - F("exit_fee_to_fund") + F("fixed_fee")),
-        reversals=Sum("net", filter=Q(kind=_KIND.REVERSAL)),
-        tax=Sum("tax"),
-        stamp_duty=Sum("net", filter=Q(kind=_KIND.STAMP_DUTY)),
-        errors=Sum(Case(When(kind=_KIND.RESTORED, then="net"), default="top_up")),
-        tax_in_cash=Sum("tax", filter=Q(kind=_KIND.TRANSFER_OUT)),
-    )
-    nominees_fee = F("fixed_fee") - F("charges")
-    add(
-        Movement.objects.filter(
-            order__distributor__arrangement=Distributor.Arrangement.NOMINEE,
-            order__kind__in=[Order.Kind.SUBSCRIPTION, Order.Kind.REDEMPTION],
-        ),
-        "share_class__fund",
-        "reference_date",
-        nominees=Sum(nominees_fee),
-        fees=Sum(-nominees_fee),
-    )
-    executed = Order.objects.filter(status=Order.Status.EXECUTED)
-    add(
-        executed.filter(kind=Order.Kind.SUBSCRIPTION),
-        "fund",
-        "reference_date",
-        investors=Sum("amount"),
-    )
-    sold = Movement.objects.filter(kind__in=_LEAVING, order__status=Order.Status.EXECUTED)
-    add(sold, "order__target_fund", "order__switch_in_date", from_funds=Sum("net"))
-    add(
-        Payout.objects.exclude(order__kind=Order.Kind.UNDOING),
-        "order__fund",
-        "order__reference_date",
-        payouts=Sum("amount"),
-    )
-    coming = executed.filter(pk__in=not_yet_raised().values("subject_id"), fund__in=funds)
-    places = {
-        pk: (fund_id, dealt)
-        for pk, fund_id, dealt in coming.values_list("pk", "fund", "reference_date")
-        if day in (None, dealt)
-    }
-    for order_id, cash in cash_due(list(places)).items():
-        found[places[order_id]]["payouts"] += cash
-    for order in executed.filter(particulars__has_key="already_paid", fund__in=funds):
-        if day in (None, order.reference_date):
-            set_off = min(order.details.already_paid, order.movements.get().net)
-            found[order.fund_id, order.reference_date]["set_off"] += set_off
+    # What was deducted before its payout was raised, and what has not been raised yet.
+    orders = Order.objects.filter(fund__in=funds, **({"reference_date": day} if day else {}))
+    paying = orders.filter(kind__in=order_kinds(lambda each: each.payout))
+    deducted = Deduction.objects.filter(source__in=paying).order_by()
+    for fund_id, dealt, amount in deducted.values_list(
+        "source__fund", "source__reference_date"
+    ).annotate(Sum("amount")):
+        found[fund_id, dealt]["set_off"] += amount
+    coming = paying.filter(pk__in=not_yet_raised().values("subject_id"))
+    for fund_id, dealt, owed in coming.values_list(
+        "fund", "reference_date", balance_of_each(LedgerAccount.ORDERS)
+    ):
+        found[fund_id, dealt]["payouts"] -= owed
     return found
+
+
+def _column(cause: str, account: str, order_kind: str, is_debit: bool) -> str | None:
+    if account == LedgerAccount.FUND:
+        return "fund_pays" if is_debit else "fund_receives"
+    if account not in (LedgerAccount.ORDERS, LedgerAccount.SWITCHES):
+        return _COLUMNS_OF_ACCOUNTS[account]
+    if cause == Cause.UNDOING:
+        return "errors"
+    if account == LedgerAccount.SWITCHES:
+        return "from_funds" if is_debit else "to_funds"
+    # The others move no cash of the investor's, or have a payout whose own line stands for it.
+    return _COLUMNS_OF_ORDERS.get(order_kind)
 
 
 def difference(proof: Proof) -> Decimal:
@@ -145,29 +135,19 @@ def not_on_a_statement(fund: Fund, day: date) -> Decimal:
     orders = Order.objects.filter(
         fund=fund, reference_date=day, kind=Order.Kind.SUBSCRIPTION, status=Order.Status.EXECUTED
     )
-    seen = Allocation.objects.filter(order__in=orders).aggregate(sum=Sum("in_euro", default=ZERO))[
-        "sum"
-    ]
-    return total([orders.aggregate(sum=Sum("amount", default=ZERO))["sum"], -seen])
+    unseen = orders.filter(debit__status=Item.Status.SENT).aggregate(
+        sum=Sum("amount", default=ZERO)
+    )
+    owed = open_items(LedgerAccount.ORDERS).filter(item_id__in=orders, balance__gt=0)
+    return total([unseen["sum"], owed.aggregate(sum=Sum("balance", default=ZERO))["sum"]])
 
 
 def company_result(order: Order) -> Decimal | None:
-    """What the company gained, or lost, by selling the units of an unpaid payment."""
-    reversal = order.reversals.last()
-    if reversal is None or reversal.is_live or reversal.undoes_id:
-        return None
-    return total(each.net for each in reversal.movements.all()) - (order.amount or ZERO)
+    """What the company gained, or lost, on an unpaid payment. A debt is no loss.
 
-
-def _differences() -> Iterator[str]:
-    funds = Fund.objects.all()
-    keys = dict(funds.values_list("pk", "key"))
-    for (fund_id, day), proof in sorted(proofs(funds).items()):
-        if gap := difference(proof):
-            yield f"Fund {keys[fund_id]}: the cash proof of {day} is out by {gap}"
-    allocated = BankEntry.objects.annotate(allocated=Sum("allocations__amount", default=ZERO))
-    for entry in allocated.exclude(amount=F("allocated") + F("left")):
-        yield f"Bank entry {entry.pk}: its allocations do not add up to it"
-
-
-verification.FURTHER_CHECKS.append(_differences)
+    Until that is settled, it is what the reversals have fetched less the payment.
+    """
+    if result := order.adjustments.filter(reason=Adjustment.Reason.RESULT).first():
+        return -result.amount
+    sales = Movement.objects.filter(order__reverses=order, order__kind=Order.Kind.REVERSAL)
+    return total(each.net for each in sales) - (order.amount or ZERO) if sales else None

@@ -10,6 +10,7 @@ from django.db import transaction
 
 from core.locks import Scope, lock
 from core.models import User
+from payments import postings
 from payments.matching import items_named, match
 from payments.models import BankAccount, BankEntry
 from rulebook.calendar import rome_date
@@ -61,6 +62,7 @@ class Statement:
         entry = BankEntry.objects.create(
             bank_account=bank_account, fingerprint=fingerprint, left=line["amount"], **fields
         )
+        postings.bank_entries.post([entry])
         self.recorded[theirs].append(entry.pk)
         match(entry, self.now, self.by, may_repeat=bool(earlier))
         return entry, True

@@ -6,7 +6,7 @@ from payments import allocating, collecting, payouts
 
 @shared_task(name="payments.raise_payouts")
 def raise_payouts() -> None:
-    payouts.raise_payouts()
+    payouts.raise_payouts(timezone.now())
 
 
 @shared_task(name="payments.collect")

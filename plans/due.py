@@ -21,6 +21,7 @@ from funds.catalogue import Catalogue
 from funds.models import Fund, ShareClass
 from orders import outcomes
 from orders.checks import check_and_accept
+from orders.controls import MANUAL_ORDER, hold, over_a_ceiling
 from orders.intake import Intake
 from orders.models import Order, SwitchLock
 from orders.scheduling import set_days
@@ -175,6 +176,8 @@ class Run:
                 plan_type = terms.type_as(ProgrammedPlanType, plan, catalogue)
                 check_not_between_instalment_plans(plan_type, order)
             check_and_accept(intake, order)
+            if plan.kind != Plan.Kind.PERFORMANCE and (reason := over_a_ceiling(intake, order)):
+                hold(intake, order, MANUAL_ORDER, reason)
         except Refusal as refusal:
             outcomes.mark(order, Order.Status.REJECTED, refusal)
             intake.keep(order)

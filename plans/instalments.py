@@ -172,5 +172,9 @@ def start_again(intake: Intake, plan: Plan, action: PlanEvent.Action) -> Plan:
     plan.status, plan.unpaid_counted_from = Plan.Status.ACTIVE, plan.next_number
     if plan.every_months:
         terms.pass_over_dates_before(plan, rome_date(intake.now), intake.catalogue)
+        # Nor today's, once its cut-off has passed: that would be choosing after seeing the market.
+        day = terms.dealing_day(plan, plan.next_due_date, intake.catalogue)
+        if intake.now > terms.cut_off_of(plan, day, intake.catalogue):
+            plan.months_elapsed += plan.every_months
     save_plan(intake, plan, action)
     return plan

@@ -89,6 +89,8 @@ def record_transfer(
     value_date: date,
     now: datetime,
     by: User | None = None,
+    *,
+    on_a_statement: bool = False,
 ) -> Order:
     """Record a standing transfer's money. It may come before its instalment's order exists."""
     intake, plan = take_up(plan, now, by)
@@ -105,4 +107,6 @@ def record_transfer(
         raise Refusal(Code.INVALID_DATE, "No instalment awaits its money on {day}", day=due_date)
     if entry.order.status == Order.Status.REJECTED:
         return entry.order
-    return record_payment(entry.order, received_date, value_date, now, by)
+    return record_payment(
+        entry.order, received_date, value_date, now, by, on_a_statement=on_a_statement
+    )

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_noop
 
 from core.models import User
 from orders.models import Order
-from orders.services import withdraw_order
+from orders.services import may_still_get_its_day, withdraw_order
 from plans import terms
 from plans.instructing import arrival_date, require_status, take_up
 from plans.models import Plan, PlanEntry, PlanEvent
@@ -34,5 +34,6 @@ def revoke(plan: Plan, received_at: datetime, now: datetime, by: User | None = N
         plan_entry__kind=PlanEntry.Kind.SCHEDULED,
         status=Order.Status.AWAITING_PAYMENT,
     ):
-        withdraw_order(never_paid, now)
+        if not may_still_get_its_day(never_paid, intake.catalogue, now):
+            withdraw_order(never_paid, now)
     return plan

@@ -28,6 +28,10 @@ def units_up(value: Decimal) -> Decimal:
     return value.quantize(THOUSANDTH, ROUND_UP)
 
 
+def units_nearest(value: Decimal) -> Decimal:
+    return value.quantize(THOUSANDTH, ROUND_HALF_UP)
+
+
 def average(value: Decimal) -> Decimal:
     """An average cost or a reference value."""
     return value.quantize(MILLIONTH, ROUND_HALF_UP)

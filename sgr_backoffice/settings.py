@@ -43,6 +43,7 @@ INSTALLED_APPS = [
     "letters",
     "plans",
     "orders",
+    "ledger",
     "investors",
     "funds",
     "core",
@@ -237,6 +238,16 @@ CELERY_BEAT_SCHEDULE = {
         "alerts.watch_funds": 60,
     }.items()
 }
+# What `verify_register` runs. Each is named here, so that none depends on having been imported.
+SGR_REGISTER_CHECKS = [
+    "orders.verification.differences",
+    "orders.verification_of_figures.differences",
+    "orders.verification_of_postings.differences",
+    "ledger.verification.differences",
+    "accounting.verification.differences",
+    "payments.verification.differences",
+    "lifecycle.certificates._differences",
+]
 SGR_BACKGROUND_NICENESS = env.int("SGR_BACKGROUND_NICENESS", 10)
 SGR_PULSE_FILE = env.str("SGR_PULSE_FILE", "")
 

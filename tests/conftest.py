@@ -79,5 +79,6 @@ def live_office(transactional_db):
 @pytest.fixture
 def reference_dir():
     if "SGR_REFERENCE_DIR" not in os.environ:
-        pytest.skip("SGR_REFERENCE_DIR is not set, so the outside reference files are not here")
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up("SGR_REFERENCE_DIR is not set, so the outside reference files are not here")
     return Path(os.environ["SGR_REFERENCE_DIR"])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from orders.models import Movement, Order
+from orders.workings import Workings
 from rulebook import positions, sales
 from rulebook.numbers import ZERO, average, total, units_down
 from rulebook.positions import NewLot
@@ -91,7 +92,7 @@ def arrive(pricing: Pricing, order: Order, sale: Movement, sold: Sequence[Relief
     elif sale.kind == _KIND.MERGER_OUT:
         leg = pricing.leg(order, _KIND.MERGER_IN, holding)
         payment, units = Payment(sale.net), units_down(sale.units * sale.nav / leg.nav)
-        workings = {"ratio": str(average(sale.nav / leg.nav))}
+        workings = Workings(ratio=average(sale.nav / leg.nav)).stored()
     else:
         leg, payment = pricing.leg(order, _KIND.SWITCH_IN, holding), Payment(sale.net)
         units = payment.units_at(leg.nav)
@@ -99,6 +100,6 @@ def arrive(pricing: Pricing, order: Order, sale: Movement, sold: Sequence[Relief
     whole = NewLot(
         leg.settlement_date, leg.settlement_date, units, units * leg.nav, is_exit_free=paid_to_enter
     )
-    is_neutral = (sale.workings or {}).get("untaxed") == "neutral"
+    is_neutral = sale.calculation.untaxed == "neutral"
     lots = carried_lots(whole, leg.nav, sold, tax_neutral=is_neutral)
     pricing.booking.buy(leg, payment, lots, workings)

@@ -2,8 +2,10 @@
 
 from decimal import Decimal
 
+from funds.models import Coupon
 from orders.models import Movement, Order
 from orders.successors import after_mergers
+from orders.workings import Workings
 from rulebook import coupons, tax
 from rulebook.numbers import NO_UNITS, ZERO, total
 from rulebook.positions import NewLot
@@ -25,9 +27,13 @@ def pay_coupon(pricing: Pricing, order: Order) -> None:
         pricing.catalogue.rules(holding.share_class_id, coupon.ex_date or leg.day)
     )
     rule = _with_the_holders_fee(rule, pricing, order)
+    units -= _keep_for_the_company(pricing, order, coupon)
+    if not units:
+        return
     gross = coupons.gross_of(units, coupon.per_unit)
     income = gross * (coupon.per_unit - coupon.capital_per_unit) / coupon.per_unit
-    withheld, workings = tax.NO_TAX, {"untaxed": "pir" if leg.is_pir else "exempt"}
+    withheld = tax.NO_TAX
+    workings = Workings(untaxed="pir" if leg.is_pir else "exempt").stored()
     if not (leg.is_pir or profile.client.tax_exempt):
         withheld = tax.withhold_on(income, leg.day, pricing.government_share)
         workings = pricing.workings_of(withheld)
@@ -41,6 +47,24 @@ def pay_coupon(pricing: Pricing, order: Order) -> None:
             pricing.leg(order, Movement.Kind.REINVESTMENT, holding),
         )
         pricing.booking.buy(leg, payment, [payment.lot(leg.nav, leg.settlement_date)])
+
+
+def _keep_for_the_company(pricing: Pricing, order: Order, coupon: Coupon) -> Decimal:
+    """Book the coupon on the units that were never paid for, and return how many they are."""
+    entitled = order.units or NO_UNITS
+    unpaid = pricing.unpaid_units(order)
+    if not (units := min(total(unpaid.values()), entitled)):
+        return NO_UNITS
+    # The two parts add up to what the fund set aside on the ex-date.
+    gross = coupons.gross_of(entitled, coupon.per_unit)
+    gross -= coupons.gross_of(entitled - units, coupon.per_unit)
+    pricing.booking.pay(
+        pricing.leg(order, Movement.Kind.KEPT_COUPON, order.holding),
+        units,
+        coupons.Payout(gross, tax.NO_TAX, ZERO, ZERO),
+        Workings(unpaid_units=unpaid).stored(),
+    )
+    return units
 
 
 def _with_the_holders_fee(rule: Distribution, pricing: Pricing, order: Order) -> Distribution:
@@ -83,14 +107,13 @@ def compensate(pricing: Pricing, order: Order) -> None:
 
 def _further_tax(sale: Movement, paid_before: Decimal, amount: Decimal) -> tax.Withholding:
     """What the sale would have paid with this much more, less what it did pay."""
-    workings = sale.workings or {}
-    if "gain" not in workings:
+    workings = sale.calculation
+    if workings.gain is None:
         return tax.NO_TAX
     taxable = total(relief.units for relief in sale.reliefs.all() if not relief.tax_free)
-    gain, share = Decimal(workings["gain"]), Decimal(workings["government_share"])
-    gain += paid_before * taxable / sale.units
+    gain = workings.gain + paid_before * taxable / sale.units
     before, after = (
-        tax.withhold_on(each, sale.reference_date, share)
+        tax.withhold_on(each, sale.reference_date, workings.government_share)
         for each in (gain, gain + amount * taxable / sale.units)
     )
     return tax.Withholding(after.gain - gain, after.base - before.base, after.tax - before.tax)

@@ -10,6 +10,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from operator import attrgetter
+from typing import Any
 
 from django.db.models import Sum
 
@@ -20,11 +21,14 @@ from investors.clients import AccountProfile
 from orders.booking import Booking, Leg
 from orders.models import Charge, Holding, Lot, Movement, Order
 from orders.replay import pools_before
+from orders.reversals import all_sold, reversed_as_unpaid
 from orders.scheduling import terms_date
+from orders.tracing import Trail, trace
+from orders.workings import Workings
 from rulebook import positions, purchases, sales, switches
 from rulebook.fees import Payer
 from rulebook.law import legal_interest, withholding_law
-from rulebook.numbers import NO_UNITS, ZERO, total
+from rulebook.numbers import NO_UNITS, ZERO, total, units_nearest
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules
 from rulebook.tax import Relief, Withholding
@@ -134,25 +138,62 @@ class Pricing:
             self._settlement_date,
             sold,
             regime=regime,
-            tax_neutral=(sale.workings or {}).get("untaxed") == "neutral",
+            tax_neutral=sale.calculation.untaxed == "neutral",
         )
         self.booking.buy(leg, payment, lots)
 
     def reverse(self, order: Order) -> None:
-        """What is left of the reversed order's units, and of any that were added to them since."""
-        bought = Movement.objects.filter(order=order.reverses_id)
-        added = Movement.objects.filter(order__in=Order.objects.filter(compensates__in=bought))
-        purchases = {*bought.values_list("pk", flat=True), *added.values_list("pk", flat=True)}
+        """What is left, in its holdings, of the units that an unpaid purchase bought."""
+        trail = self._trails.get(order.reverses_id or 0, Trail())
         left: dict[Holding, list[tuple[positions.Lot, Decimal]]] = {}
         for holding in dict.fromkeys(filter(None, [order.holding, order.target_holding])):
+            traced = trail.lots.get(holding.pk, {})
             for lot in sorted(self.booking.lots(holding), key=attrgetter("pk")):
-                if lot.purchase_id in purchases:
-                    left.setdefault(holding, []).append((lot.as_record(), lot.own_cost))
+                if lot.pk in traced and (units := self._after_todays_sales(lot, traced[lot.pk])):
+                    unpaid = replace(lot.as_record(), units_left=units)
+                    left.setdefault(holding, []).append((unpaid, lot.own_cost))
         if not left:
-            raise Refusal(Code.NO_UNITS, "The units that this payment bought have all been sold")
+            raise all_sold()
         for holding, lots in left.items():
             leg = self.leg(order, Movement.Kind.REVERSAL, holding)
             self.booking.sell(leg, sales.reverse(lots, holding.pools, leg.nav, is_pir=leg.is_pir))
+
+    def _after_todays_sales(self, lot: Lot, traced: Decimal) -> Decimal:
+        """A trail knows only of what is saved. An ordinary sale takes its share of the units."""
+        sold = [
+            (each.movement, each.units.copy_sign(-each.movement.units_change))
+            for each in self.booking.reliefs
+            if each.lot is lot
+        ]
+        held = lot.units_left + total(units for _movement, units in sold)
+        for movement, units in sold:
+            if held and movement.order.kind != Order.Kind.REVERSAL:
+                traced -= traced * units / held
+            held -= units
+        return min(units_nearest(traced), lot.units_left)
+
+    @cached_property
+    def _trails(self) -> dict[int, Trail]:
+        """Of the purchases that the day's reversals undo."""
+        due = Order.objects.filter(
+            fund=self.fund, reference_date=self.day, status=Order.Status.PENDING, sale_booked=False
+        )
+        return trace(Order.objects.filter(pk__in=due.values("reverses")))
+
+    def unpaid_units(self, coupon_order: Order) -> dict[int, Decimal]:
+        """Of those entitled to a coupon: the ones known to be unpaid, by their purchase."""
+        return self._unpaid_units.get(coupon_order.pk, {})
+
+    @cached_property
+    def _unpaid_units(self) -> dict[int, dict[int, Decimal]]:
+        known = reversed_as_unpaid().filter(
+            fund__company=self.fund.company_id, reversals__reference_date__lte=self.day
+        )
+        found: dict[int, dict[int, Decimal]] = {}
+        for purchase_id, trail in trace(set(known)).items():
+            for order_id, units in trail.coupons_to_come.items():
+                found.setdefault(order_id, {})[purchase_id] = units
+        return found
 
     def leg(self, order: Order, kind: Movement.Kind, holding: Holding) -> Leg:
         class_id = holding.share_class_id
@@ -204,26 +245,28 @@ class Pricing:
         client = self.profiles[order.holding.account_id].client
         return Payer(client, Channel(order.channel), Tariff(order.tariff))
 
-    def tax_workings(self, seller: sales.Seller, sale: sales.Sale) -> dict[str, str]:
+    def tax_workings(self, seller: sales.Seller, sale: sales.Sale) -> dict[str, Any]:
         if seller.is_tax_neutral or seller.payer.client.tax_exempt:
-            return {"untaxed": "neutral" if seller.is_tax_neutral else "exempt"}
+            return Workings(untaxed="neutral" if seller.is_tax_neutral else "exempt").stored()
         return self.workings_of(sale.withholding)
 
-    def workings_of(self, withheld: Withholding) -> dict[str, str]:
+    def workings_of(self, withheld: Withholding) -> dict[str, Any]:
         law = withholding_law(self.day)
-        recovery = {"recovered": str(withheld.recovered), "interest": str(withheld.interest)}
-        return {
-            **(recovery if withheld.recovered else {}),
-            "gain": str(withheld.gain),
-            "government_share": str(self.government_share),
-            "government_bond_relief": str(law.government_bond_relief),
-            "rate": str(law.rate),
-            "citation": law.citation,
-        }
+        workings = Workings(
+            gain=withheld.gain,
+            government_share=self.government_share,
+            government_bond_relief=law.government_bond_relief,
+            rate=law.rate,
+            citation=law.citation,
+        )
+        if withheld.recovered:
+            recovery = {"recovered": withheld.recovered, "interest": withheld.interest}
+            workings = workings.model_copy(update=recovery)
+        return workings.stored()
 
     @property
-    def _purchase_workings(self) -> dict[str, str] | None:
-        return {"lot_date": self._settlement_date.isoformat()} if self.booked_by else None
+    def _purchase_workings(self) -> dict[str, Any] | None:
+        return Workings(lot_date=self._settlement_date).stored() if self.booked_by else None
 
     @cached_property
     def oldest_lots(self) -> dict[int, positions.Lot]:

@@ -22,8 +22,9 @@ from investors.clients import load_profiles
 from orders import outcomes, pir
 from orders.booking import Booking
 from orders.intake import locking
+from orders.kinds import ORDERS, Turn
 from orders.models import Holding, LotRelief, Movement, Order, PirEntry
-from orders.models.orders import LIVE_STATUSES, REDEEMING_KINDS
+from orders.models.orders import LIVE_STATUSES
 from plans import performance
 from rulebook.refusals import Code, Refusal
 from rulebook.switches import uses_pir_room
@@ -33,9 +34,7 @@ from valuation.pricing import Pricing
 
 logger = logging.getLogger(__name__)
 ORDERS_AT_A_TIME = 2500
-_PURCHASES = frozenset({"subscription", "coupon", "compensation"})
 _IS_DEFERRED: Any = Q(particulars__has_key="deferred_from")
-_PAID_OUT = (*REDEEMING_KINDS, Order.Kind.COUPON, Order.Kind.COMPENSATION)
 
 
 @transaction.atomic
@@ -52,7 +51,7 @@ def deal_own_orders(fund: Fund, day: date, now: datetime, catalogue: Catalogue) 
     # Read again under the locks.
     in_turn = due.order_by("pk").values_list("pk", "kind", "origin", "received_at", _IS_DEFERRED)
     for step, orders in turns.batches([row[0] for row in sorted(bulk.fetch(in_turn), key=_turn)]):
-        sales = (order for order in orders if order.kind not in _PURCHASES)
+        sales = (order for order in orders if ORDERS[order.kind].takes_units)
         step.start(selling={id_ for order in sales for id_ in agenda.holdings_moved_by(order)})
         for order in orders:
             holding_ids = agenda.holdings_moved_by(order)
@@ -62,15 +61,14 @@ def deal_own_orders(fund: Fund, day: date, now: datetime, catalogue: Catalogue) 
     return turns.has_progressed
 
 
-def _turn(row: tuple[int, str, str, datetime, bool | None]) -> tuple[int, float]:
+def _turn(row: tuple[int, str, str, datetime, bool | None]) -> tuple[Turn, float]:
     _id, kind, origin, received_at, is_deferred = row
-    if kind in _PURCHASES:
-        return 2, 0
-    if kind in (Order.Kind.UNDOING, Order.Kind.STAMP_DUTY):
-        return -2, 0  # before a sale can empty the holding
-    if is_deferred:
-        return -1, received_at.timestamp()
-    return int(origin == Order.Origin.PROGRAMMED), 0
+    turn = ORDERS[kind].turn
+    if turn == Turn.SALE and is_deferred:
+        return Turn.DEFERRED, received_at.timestamp()
+    if turn == Turn.SALE and origin == Order.Origin.PROGRAMMED:
+        return Turn.PROGRAMMED_SALE, 0
+    return turn, 0
 
 
 @transaction.atomic
@@ -237,7 +235,13 @@ class _Step:
         is_late = self.day <= (self.fund.final_through or date.min)
         executed = [order for order in self.done if order.status == Order.Status.EXECUTED]
         outbox.publish(
-            outbox.Topic.PAYOUT_DUE, (each.pk for each in executed if each.kind in _PAID_OUT)
+            outbox.Topic.PAYOUT_DUE, (each.pk for each in executed if ORDERS[each.kind].payout)
+        )
+        # The money of an order that is undone, and a transfer's tax in cash, are owed from now.
+        owing = (each for each in executed if each.undoes_id or each.details.tax_in_cash)
+        outbox.publish(
+            outbox.Topic.MONEY_TO_SETTLE,
+            (each.undoes.order_id if each.undoes else each.pk for each in owing),
         )
         confirmed = (order.pk for order in executed if order.wants_letter or is_late)
         outbox.publish(outbox.Topic.CONFIRMATION_DUE, confirmed)

@@ -19,6 +19,7 @@ from desk.panels import Chart, Facts, Link, Panel, Table, facts_of, link, list_u
 from desk.scope import staff_member, visible
 from desk.screens.cases import cases_table
 from desk.screens.investors import investor_warnings, own_company, pir_table
+from desk.screens.ledger import cash_panels
 from desk.screens.register import lots_table
 from desk.screens.tables import letters_table, orders_table, plans_table
 from desk.screens.transfers import ChangeDistributor, Divide, Force, freeze_notes
@@ -29,6 +30,7 @@ from investors.models import Account, Distributor, Investor
 from letters.models import Letter
 from letters.statements import statement_pdf
 from orders.models import Holding, Order
+from orders.services import change_reinvestment
 from orders.valuing import months_of_holdings, value_holdings
 from payments.models import Mandate
 from plans.models import Plan
@@ -117,7 +119,7 @@ class ReinvestCoupons(Action[Account]):
         form.initial["percent"] = self.record.reinvest_percent
 
     def perform(self, form: ReinvestmentForm) -> None:
-        accounts.set_reinvestment(self.record, form.cleaned_data["percent"])
+        change_reinvestment(self.record, form.cleaned_data["percent"], self.now)
 
 
 class StatementForm(DeskForm):
@@ -251,6 +253,7 @@ class AccountAdmin(DeskAdmin[Account]):
             Facts(_("Account"), rows),
             _value_chart(holdings, today),
             _holdings_table(holdings),
+            *cash_panels(record, user),
             pir_table(record.holder, user, today),
             plans_table(visible(Plan, user).filter(holding__account=record), query),
             orders_table(_("Orders"), visible(Order, user).filter(holding__account=record), query),

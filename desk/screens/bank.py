@@ -18,7 +18,7 @@ from desk.screens.tables import LATEST, orders_table, plans_table
 from funds.models import Company
 from investors.identifiers import check_iban
 from investors.models import Account, Investor
-from payments import collecting, mandates
+from payments import ceilings, collecting, mandates
 from payments.models import BankAccount, ExchangeRate, Mandate
 from payments.sepa import reason_in_words
 
@@ -130,6 +130,31 @@ class AmendMandate(MandateAction):
         mandates.amend_mandate(self.record, form.cleaned_data["iban"])
 
 
+class CeilingForm(DeskForm):
+    ceiling = FigureField(
+        places=2,
+        required=False,
+        label=_("Ceiling"),
+        help_text=_(
+            "A debit for more waits for approval. If empty, the company's approval threshold."
+        ),
+    )
+
+
+class SetCeiling(MandateAction):
+    slug = "ceiling"
+    label = _("Set the ceiling")
+    permission = "payments.change_ceiling"
+    form_class = CeilingForm
+    submit_label = _("Save")
+
+    def prepare(self, form: CeilingForm) -> None:
+        form.initial["ceiling"] = self.record.ceiling
+
+    def perform(self, form: CeilingForm) -> None:
+        ceilings.set_ceiling(self.record, form.cleaned_data["ceiling"])
+
+
 class RevokeMandate(MandateAction):
     slug, label = "revoke", _("Revoke")
     explanation = _(
@@ -144,7 +169,7 @@ class RevokeMandate(MandateAction):
 class MandateAdmin(DeskAdmin[Mandate]):
     list_display = ("reference", "debtor", "company", "iban", "signed_date", "revoked_date")
     list_select_related, search_fields = ("debtor", "company"), ("reference",)
-    list_actions, record_actions = (SignMandate,), (AmendMandate, RevokeMandate)
+    list_actions, record_actions = (SignMandate,), (AmendMandate, SetCeiling, RevokeMandate)
 
     def matching(self, text: str) -> Q:
         return Q(reference__iexact=text) | Q(account__in=finding.accounts_found(text))
@@ -164,7 +189,14 @@ class MandateAdmin(DeskAdmin[Mandate]):
             Facts(
                 _("Mandate"),
                 facts_of(
-                    record, "company", "account", "debtor", "iban", "signed_date", "revoked_date"
+                    record,
+                    "company",
+                    "account",
+                    "debtor",
+                    "iban",
+                    "signed_date",
+                    "revoked_date",
+                    "ceiling",
                 ),
                 wide=True,
             ),

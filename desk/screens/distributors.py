@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from api.models import ApiKey
 from desk.actions import Action
 from desk.base import DeskAdmin
-from desk.forms import ScopedForm
+from desk.forms import FigureField, ScopedForm
 from desk.panels import Facts, Link, Panel, Table, facts_of, link, list_url
 from desk.scope import staff_member, visible
 from desk.screens.accounts import IbanForm
@@ -18,8 +18,17 @@ from investors.nominees import request_settlement_iban
 
 
 class DistributorForm(ScopedForm, forms.ModelForm[Distributor]):
+    ceiling = FigureField(
+        places=2,
+        required=False,
+        label=_("Ceiling"),
+        help_text=_("Its orders for more than this, in euro, wait for approval."),
+    )
     sections = (
-        ("", ("code", "name", "arrangement", "primary", "collects_stamp_duty", *ADDRESS)),
+        (
+            "",
+            ("code", "name", "arrangement", "primary", "collects_stamp_duty", "ceiling", *ADDRESS),
+        ),
         ("", ("classes",)),
     )
 
@@ -31,6 +40,7 @@ class DistributorForm(ScopedForm, forms.ModelForm[Distributor]):
             "arrangement",
             "primary",
             "collects_stamp_duty",
+            "ceiling",
             *ADDRESS,
             "classes",
         )
@@ -100,6 +110,7 @@ class DistributorAdmin(DeskAdmin[Distributor]):
                         "primary",
                         "settlement_iban",
                         "collects_stamp_duty",
+                        "ceiling",
                         "email",
                     ),
                     (_("Secondary distributors"), list(record.secondaries.all()) or None),

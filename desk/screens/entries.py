@@ -1,74 +1,24 @@
 """Bank entries, and the queue of those that staff must match."""
 
-import re
-from typing import Any, TypeVar
-
 from django import forms
-from django.core.exceptions import ValidationError
-from django.db.models import F, Model
+from django.db.models import F
 from django.db.models.functions import Abs
 from django.http import HttpRequest
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from desk.actions import Action
 from desk.base import STATUS, DeskAdmin, column
 from desk.forms import CompactField, DeskForm, FigureField
-from desk.panels import Facts, Panel, Table, facts_of, status_badge
+from desk.panels import Panel, Table
 from desk.scope import visible
+from desk.screens.entry_actions import EntryAction, OrderForm, entry_facts
+from desk.screens.entry_purposes import MatchAccount, MatchDebt, MatchReturn, MatchSettlement
 from desk.screens.tables import orders_table
 from lifecycle.models import CumulativeOrder
 from lifecycle.nominees import match_cumulative_order
 from orders.models import Order
 from payments import allocating, matching
 from payments.models import BankEntry, Payout
-from payments.sepa import reason_in_words
 from plans.models import Plan
-
-Record = TypeVar("Record", bound=Model)
-
-
-def _facts(entry: BankEntry) -> Facts:
-    names = (
-        "bank_account",
-        "date",
-        "value_date",
-        "amount",
-        "currency",
-        "left",
-        "name",
-        "iban",
-        "reference",
-        "description",
-    )
-    rows = [
-        (_("Status"), status_badge(entry)),
-        *facts_of(entry, *names),
-        (_("Reason"), reason_in_words(entry.reason_code)),
-    ]
-    return Facts(
-        _("Bank entry") if entry.is_booked else _("Rejection in a status report"), rows, wide=True
-    )
-
-
-class EntryAction(Action[BankEntry]):
-    permission, submit_label = "payments.match_bankentry", _("Save")
-
-    def is_available(self) -> bool:
-        return self.record.is_booked and self.record.left > 0
-
-    def context_panels(self) -> list[Panel]:
-        return [_facts(self.record)]
-
-    def named(self, form: Any, field: str, model: type[Record], letter: str) -> Record:
-        found = re.fullmatch(f"{letter}([0-9]{{1,12}})", form.cleaned_data[field])
-        if not (found and (record := visible(model, self.user).filter(pk=int(found[1])).first())):
-            raise ValidationError({field: gettext("Nothing has this reference.")})
-        return record
-
-
-class OrderForm(DeskForm):
-    order = CompactField(label=_("Order"), help_text="O00000012")
 
 
 class MatchOrder(EntryAction):
@@ -177,9 +127,7 @@ class NoteForm(DeskForm):
 
 class SetAside(EntryAction):
     slug, label, form_class = "aside", _("Set aside"), NoteForm
-    explanation = _(
-        "For what is no investor's money: bank charges, or transfers to and from the funds."
-    )
+    explanation = _("For money that is no investor's, and has no ledger account of its own.")
 
     def is_available(self) -> bool:
         return self.record.status == BankEntry.Status.TO_MATCH
@@ -214,6 +162,10 @@ class BankEntryAdmin(DeskAdmin[BankEntry]):
         MatchCumulativeOrder,
         MatchFile,
         MatchCheque,
+        MatchAccount,
+        MatchDebt,
+        MatchSettlement,
+        MatchReturn,
         Refund,
         SetAside,
         PutBack,
@@ -228,14 +180,18 @@ class BankEntryAdmin(DeskAdmin[BankEntry]):
                 each.order
                 or each.payout
                 or (each.item and (each.item.order or each.item.payout))
-                or each.note,
+                or each.debt
+                or [each.get_ledger_account_display(), each.note],
                 each.amount,
                 each.by or _("System"),
                 each.at,
             ]
             for each in parts
         ]
-        return [_facts(record), Table(_("Matched"), ["", _("Amount"), _("Who"), _("Time")], rows)]
+        return [
+            entry_facts(record),
+            Table(_("Matched"), ["", _("Amount"), _("Who"), _("Time")], rows),
+        ]
 
 
 ADMINS = {BankEntry: BankEntryAdmin}

@@ -17,6 +17,7 @@ from desk.screens import fund_accounting, fund_events
 from desk.screens.cases import cases_table
 from desk.screens.editing import Edit
 from desk.screens.home import funds_table
+from desk.screens.ledger import SetAccountCodes
 from desk.screens.navs import EnterNavs
 from funds.catalogue import Catalogue
 from funds.models import Closure, Company, Fund, FundDay, GovernmentBondShare
@@ -49,7 +50,7 @@ class EditCompany(Edit[Company]):
 
 class CompanyAdmin(DeskAdmin[Company]):
     list_display = ("name", column(_("approval threshold"), "approval_threshold"))
-    record_actions = (EditCompany,)
+    record_actions = (EditCompany, SetAccountCodes)
 
     def panels(self, request: HttpRequest, record: Company) -> list[Panel]:
         rows = [

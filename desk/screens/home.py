@@ -1,7 +1,7 @@
 """The home page: what must be done now, and how the funds are doing."""
 
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
 from django.db.models import Count
@@ -28,7 +28,9 @@ from letters.models import Letter
 from orders.models import Order
 from orders.valuing import months_of_classes
 from payments.collecting import without_a_mandate
-from payments.models import BankAccount, BankEntry, Batch, Payout
+from payments.confirmation import overdue
+from payments.debts import still_owed
+from payments.models import BankAccount, BankEntry, Batch, Debt, Payout
 from payments.payouts import late
 from valuation.status import DayStatus, State, day_status
 
@@ -53,7 +55,7 @@ def page(request: HttpRequest) -> dict[str, Any]:
     alive = {name: pulse.is_alive(name) for name in ("worker", "beat")}
     return {
         "title": _("Today, %s") % show(today),
-        "tiles": [*_tiles(user), *_money_tiles(user, today)],
+        "tiles": [*_tiles(user), *_money_tiles(user, now)],
         "badges": [
             Badge(_("Worker running"), "good")
             if alive["worker"]
@@ -116,7 +118,8 @@ def _tiles(user: User) -> Iterator[dict[str, Any]]:
             yield {"label": label, "count": count, "tone": tone if count else "plain", "url": url}
 
 
-def _money_tiles(user: User, today: date) -> Iterator[dict[str, Any]]:
+def _money_tiles(user: User, now: datetime) -> Iterator[dict[str, Any]]:
+    today = timezone.localdate(now)
     due = visible(Payout, user)
     for label, records, query, tone in (
         (
@@ -125,6 +128,8 @@ def _money_tiles(user: User, today: date) -> Iterator[dict[str, Any]]:
             "status__exact=to_match",
             "warning",
         ),
+        (_("Money overdue"), overdue(visible(Order, user), now), "overdue=yes", "bad"),
+        (_("Debts"), still_owed(visible(Debt, user)), "owed=yes", "warning"),
         (_("Payouts to make"), due.filter(status="due"), "status__exact=due", "busy"),
         (_("Late payouts"), late(due, today), "late=yes", "bad"),
         (_("Rejected payouts"), due.filter(status="rejected"), "status__exact=rejected", "bad"),

@@ -16,7 +16,7 @@ from desk.screens.cases import cases_table
 from desk.screens.coupons import RecordClaim, RecordUnclaimed, unclaimed_table
 from desk.screens.order_entry import Redeem, Subscribe, Switch
 from desk.screens.order_events import Defer, Rebook, flag_notes
-from desk.screens.payouts import money_panels
+from desk.screens.payouts import OverdueFilter, money_panels
 from desk.screens.register import calculation
 from desk.screens.tables import ORDER_RELATIONS, letters_table
 from funds.catalogue import Catalogue
@@ -118,7 +118,7 @@ class OrderAdmin(DeskAdmin[Order]):
         STATUS,
     )
     list_select_related = ORDER_RELATIONS
-    list_filter = ("status", "kind", "origin", fund_filter("fund"), "reference_date")
+    list_filter = ("status", OverdueFilter, "kind", "origin", fund_filter("fund"), "reference_date")
     search_fields = ("external_reference",)
     list_actions = (Subscribe, Redeem, Switch)
     record_actions = (

@@ -6,18 +6,18 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from core import audit, wording
+from core import audit, bulk, wording
 from core.models import AuditEntry
 from desk.actions import Action, file_response
 from desk.base import REFERENCE, STATUS, DeskAdmin, column
-from desk.forms import DeskForm, RecordField
+from desk.forms import CompactField, DeskForm, RecordField
 from desk.panels import (
     Facts,
     Link,
@@ -30,13 +30,20 @@ from desk.panels import (
     url_of,
 )
 from desk.scope import staff_member
+from desk.screens.debts import ReasonForm
 from funds.catalogue import Catalogue
 from funds.models import Company
+from investors.identifiers import check_iban
+from ledger.accounts import LedgerAccount
+from ledger.balances import balance
 from orders.models import Order
 from payments import batches, payouts, proof
+from payments.confirmation import overdue
 from payments.formats.writing import file_name, write_batch
-from payments.models import Batch, Item, Payout
+from payments.holding_back import Payable, payable
+from payments.models import Batch, Deduction, Item, Payout
 from payments.sepa import reason_in_words
+from rulebook.numbers import ZERO
 
 ITEMS_ON_SCREEN = 500
 
@@ -82,10 +89,48 @@ class Reissue(Action[Payout]):
     )
 
     def is_available(self) -> bool:
-        return self.record.status in (Payout.Status.REJECTED, Payout.Status.DEPOSITED)
+        is_parked = self.record.status in (Payout.Status.REJECTED, Payout.Status.DEPOSITED)
+        return is_parked and not payouts.needs_a_new_iban(self.record)
 
     def perform(self, form: DeskForm) -> None:
         payouts.reissue(self.record)
+
+
+class NewIbanForm(DeskForm):
+    iban = CompactField(label=_("New IBAN"), validators=[check_iban])
+
+
+class GiveNewIban(Action[Payout]):
+    slug = "iban"
+    label = _("Give another IBAN")
+    permission = "payments.add_batch"
+    form_class = NewIbanForm
+    submit_label = _("Ask for approval")
+    done = _("It takes effect once a second person approves it.")
+
+    def is_available(self) -> bool:
+        is_unpaid = self.record.status in (Payout.Status.DUE, Payout.Status.REJECTED)
+        return is_unpaid and self.record.kind == Payout.Kind.REFUND
+
+    def perform(self, form: NewIbanForm) -> None:
+        payouts.request_refund_iban(self.record, form.cleaned_data["iban"], self.user, self.now)
+
+
+class ReleaseHold(Action[Payout]):
+    slug = "release"
+    label = _("Release the hold")
+    permission = "payments.add_holdrelease"
+    form_class = ReasonForm
+    explanation = _(
+        "It is paid although the money that bought the units is not confirmed. If that never"
+        " comes, the company is left with a debt to collect."
+    )
+
+    def is_available(self) -> bool:
+        return payouts.can_be_released(self.record, self.today)
+
+    def perform(self, form: ReasonForm) -> None:
+        payouts.release_hold(self.record, form.cleaned_data["reason"], self.user, self.now)
 
 
 class RecordPresentation(Action[Payout]):
@@ -112,6 +157,45 @@ class LateFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
         return payouts.late(queryset, timezone.localdate()) if self.value() else queryset
+
+
+class HeldFilter(admin.SimpleListFilter):
+    title = _("hold")
+    parameter_name = "held"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("yes", _("Held, in whole or in part"))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        if not self.value():
+            return queryset
+        due = queryset.filter(status=Payout.Status.DUE).select_related(*payouts.PAYOUT_RELATIONS)
+        return queryset.filter(pk__in=bulk.among(payouts.holds(list(due), timezone.localdate())))
+
+
+class OverdueFilter(admin.SimpleListFilter):
+    title = _("money")
+    parameter_name = "overdue"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("yes", _("Money overdue"))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return overdue(queryset, timezone.now()) if self.value() else queryset
+
+
+def deductions_table(title: Any, deductions: QuerySet[Deduction]) -> Table:
+    rows = [
+        [
+            each.date,
+            each.get_reason_display(),
+            each.payout or each.source,
+            each.debt or each.claim or "",
+            each.amount,
+        ]
+        for each in deductions
+    ]
+    return Table(title, [_("Date"), _("Reason"), _("Taken from"), _("For"), _("Amount")], rows)
 
 
 def items_table(title: Any, items: QuerySet[Item]) -> Table:
@@ -141,10 +225,25 @@ def money_panels(order: Order) -> Iterator[Panel]:
     rows = [
         (_("Payout"), getattr(order, "payout", None)),
         (_("Bank entries"), list(dict.fromkeys(entries)) or None),
+        (_("Refund"), list(order.refunds.all()) or None),
+        (_("Still owed"), max(balance(LedgerAccount.ORDERS, order.pk), ZERO) or None),
         (_("The company's gain or shortfall"), proof.company_result(order)),
+        (_("Debts"), list(order.debts.all()) or None),
     ]
     if any(value is not None for _label, value in rows):
         yield Facts(_("Money"), rows, wide=True)
+    theirs = Deduction.objects.filter(Q(source=order) | Q(claim=order))
+    yield deductions_table(_("Deductions"), theirs)
+
+
+def _hold_note(left: Payable) -> Note:
+    why = wording.sentence(left.reason) if left.reason else ""
+    if left.amount:
+        return Note(
+            gettext("Of this, %(held)s euro must wait. %(why)s")
+            % {"held": wording.show(left.held), "why": why}
+        )
+    return Note(gettext("It must wait. %s") % why)
 
 
 class PayoutAdmin(DeskAdmin[Payout]):
@@ -157,28 +256,37 @@ class PayoutAdmin(DeskAdmin[Payout]):
         STATUS,
     )
     list_select_related = payouts.PAYOUT_RELATIONS
-    list_filter = ("status", LateFilter, "kind", "means")
-    record_actions = (Reissue, RecordPresentation, RecordCheque)
+    list_filter = ("status", LateFilter, HeldFilter, "kind", "means")
+    record_actions = (Reissue, GiveNewIban, ReleaseHold, RecordPresentation, RecordCheque)
     list_actions = (PrepareBatch,)
 
     def panels(self, request: HttpRequest, record: Payout) -> list[Panel]:
-        held = (
-            payouts.holds([record], timezone.localdate())
-            if record.status == Payout.Status.DUE
-            else {}
-        )
+        left = payable([record], timezone.localdate())[record.pk]
+        is_held = bool(left.held) and record.status in payouts.UNSENT
         payee = payouts.payee_of(record)
         rows = [
             (_("Status"), status_badge(record)),
-            *facts_of(record, "order", "amount", "deadline", "means", "cheque_number"),
+            *facts_of(record, "order", "amount", "deadline", "means", "refunds"),
+            (_("Can be paid now"), left.amount or None),
+            (_("Held"), left.held or None),
+            (_("Hold released by"), str(getattr(record, "release", ""))),
             (_("Payee"), payee.name),
             ("IBAN", payee.iban),
             (_("Bank entries"), [each.entry for each in record.allocations.all()] or None),
         ]
         return [
-            *(Note(gettext("It must wait. %s") % wording.sentence(why)) for why in held.values()),
+            *([_hold_note(left)] if is_held else []),
             Facts(_("Payout"), rows, wide=True),
+            deductions_table(_("Deductions"), record.deductions.all()),
             items_table(_("Bank files"), record.items.all()),
+            Table(
+                _("Cheques and manual transfers"),
+                [_("Date"), "", _("Amount"), _("Status")],
+                [
+                    [each.date, str(each), each.amount, status_badge(each)]
+                    for each in record.manual_payments.all()
+                ],
+            ),
         ]
 
 

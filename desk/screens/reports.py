@@ -1,19 +1,20 @@
 """Reports: a few choices, then the same rows on screen or as XLSX."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import Any
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max, Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
+from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 
 from core import audit
 from core.tables.writing import XLSX_TYPE, write_xlsx
 from desk.actions import file_response
 from desk.forms import DayField, DeskForm, RecordField
-from desk.panels import Note, Panel, Table
+from desk.panels import Link, Note, Panel, Table
 from desk.scope import staff_member, visible
 from funds.models import Fund
 from orders import reports
@@ -170,25 +171,51 @@ def _report(
     headings: list[Any],
     rows_of: Rows,
 ) -> Result:
+    """A report on the movements of one fund, or of all."""
+
+    def rows(data: dict[str, Any], limit: int) -> Iterable[list[object]]:
+        movements = visible(Movement, staff_member(request))
+        if data["fund"]:
+            movements = movements.filter(share_class__fund=data["fund"])
+        return rows_of(movements, data, limit)
+
+    return table_page(request, name, title, form_class, defaults, headings, rows)
+
+
+def table_page(
+    request: HttpRequest,
+    name: str,
+    title: Any,
+    form_class: type[DeskForm],
+    defaults: Mapping[str, object],
+    headings: list[Any],
+    rows_of: Callable[[dict[str, Any], int], Iterable[list[object]]],
+) -> Result:
+    """`rows_of` takes the choices, and the most rows that are wanted."""
     user = staff_member(request)
     form = form_class(
-        {key: str(day) for key, day in defaults.items()} | request.GET.dict(), user=user
+        {key: str(value) for key, value in defaults.items()} | request.GET.dict(), user=user
     )
     panels: list[Panel] = []
     if form.is_valid():
-        data, movements = form.cleaned_data, visible(Movement, user)
-        if data["fund"]:
-            movements = movements.filter(share_class__fund=data["fund"])
+        data = form.cleaned_data
         limit = MOST_ROWS if "xlsx" in request.GET else ROWS_ON_SCREEN
-        rows = list(rows_of(movements, data, limit + 1))
+        rows = list(rows_of(data, limit + 1))
         if len(rows) > limit:
-            too_many = _("There are more than %d rows. Download the XLSX, or choose one fund.")
+            too_many = _("There are more than %d rows. Download the XLSX, or narrow the choices.")
             panels.append(Note(too_many % limit))
         elif "xlsx" in request.GET:
             file_name = "-".join([name, *(str(data[key]) for key in defaults)]) + ".xlsx"
             audit.record_download(user, file_name, timezone.now())
-            return file_response(write_xlsx(str(title), headings, rows), file_name, XLSX_TYPE)
+            cells = [[_as_text(value) for value in row] for row in rows]
+            return file_response(write_xlsx(str(title), headings, cells), file_name, XLSX_TYPE)
         panels.append(
             Table("", headings, rows[:ROWS_ON_SCREEN], empty=_("Nothing for these choices."))
         )
     return {"title": title, "filters": form, "panels": panels}
+
+
+def _as_text(value: object) -> object:
+    if isinstance(value, Link):
+        return str(value.text)
+    return str(value) if isinstance(value, Model | Promise) else value

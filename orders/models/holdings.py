@@ -44,7 +44,12 @@ class Holding(models.Model):
                 condition=Q(units__gte=0, charges_due__gte=0), name="holding_not_negative"
             ),
         )
-        triggers = (triggers.never_deleted(),)
+        triggers = (
+            triggers.never_deleted(),
+            triggers.frozen_when(
+                "(OLD.account_id, OLD.share_class_id) <> (NEW.account_id, NEW.share_class_id)"
+            ),
+        )
 
     def __str__(self) -> str:
         return f"{self.account}, {self.share_class}"

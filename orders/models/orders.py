@@ -1,5 +1,6 @@
 from datetime import date
 from decimal import Decimal
+from typing import TypeAlias
 
 from django.db import models
 from django.db.models import Q
@@ -10,6 +11,7 @@ from core.fields import money_field, optional_decimal_field, unique_sender_refer
 from core.models import User
 from funds.models import Company, Coupon, Fund
 from investors.models import Distributor, Investor
+from orders.kinds import ORDERS, OrderKind, order_kinds
 from orders.models.holdings import Holding
 from orders.particulars import NONE, Particulars
 from rulebook.days import DayReason
@@ -17,7 +19,8 @@ from rulebook.numbers import ZERO
 from rulebook.vocabulary import Channel, PaymentMeans, Regime, Service, Tariff
 
 LIVE_STATUSES = ("awaiting_payment", "held", "pending")
-REDEEMING_KINDS = ("redemption", "forced_redemption", "liquidation")
+FAILED_STATUSES = ("rejected", "cancelled")
+REDEEMING_KINDS = order_kinds(lambda each: each.payout == "redemption")
 DAY_REASONS = labels.choices(
     {
         DayReason.IN_TIME: _("It arrived by that day's cut-off"),
@@ -37,20 +40,13 @@ DAY_REASONS = labels.choices(
 
 
 class Order(models.Model):
-    class Kind(models.TextChoices):
-        SUBSCRIPTION = "subscription", _("Subscription")
-        REDEMPTION = "redemption", _("Redemption")
-        SWITCH = "switch", _("Switch")
-        REVERSAL = "reversal", _("Reversal")
-        OPENING = "opening", _("Opening balance")
-        COUPON = "coupon", _("Coupon")
-        COMPENSATION = "compensation", _("Compensation")
-        STAMP_DUTY = "stamp_duty", _("Stamp duty")
-        FORCED_REDEMPTION = "forced_redemption", _("Forced redemption")
-        UNDOING = "undoing", _("Reversal of an error")
-        TRANSFER = "transfer", _("Transfer")
-        MERGER = "merger", _("Merger")
-        LIQUIDATION = "liquidation", _("Liquidation")
+    """An instruction to move units or money on one holding, from its arrival to its end.
+
+    It records what was asked, and on which day it will be dealt. What it came to is in its
+    `Movement`s. `orders.kinds` says what each kind does. Once it has ended, it cannot change.
+    """
+
+    Kind: TypeAlias = OrderKind
 
     class Status(models.TextChoices):
         AWAITING_PAYMENT = "awaiting_payment", _("Awaiting payment")
@@ -165,6 +161,9 @@ class Order(models.Model):
                 name="order_compensates",
             ),
             models.Index(
+                fields=["reverses"], condition=Q(reverses__isnull=False), name="order_reverses"
+            ),
+            models.Index(
                 fields=["fund", "reference_date"],
                 condition=Q(status="pending", sale_booked=False),
                 name="order_due",
@@ -202,7 +201,9 @@ class Order(models.Model):
             ),
             models.UniqueConstraint(
                 fields=["reverses"],
-                condition=Q(reverses__isnull=False) & ~Q(status__in=["rejected", "cancelled"]),
+                condition=Q(reverses__isnull=False)
+                & ~Q(status__in=["rejected", "cancelled"])
+                & (Q(particulars__isnull=True) | ~Q(particulars__has_key="follows")),
                 name="order_reversed_once",
             ),
             models.UniqueConstraint(
@@ -252,7 +253,7 @@ class Order(models.Model):
     @property
     def is_the_investors(self) -> bool:
         """The others wait for no dealing window, and cannot be cancelled."""
-        return self.kind in (self.Kind.SUBSCRIPTION, self.Kind.REDEMPTION, self.Kind.SWITCH)
+        return ORDERS[self.kind].is_the_investors
 
     @property
     def refusal_code(self) -> str:

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import TypeAlias
 
 from django.db import models
 from django.db.models import F, Q
@@ -11,25 +12,20 @@ from django.utils.translation import gettext_lazy as _
 from core import triggers
 from core.fields import money_field, nav_field, optional_decimal_field, rate_field, units_field
 from funds.models import RulebookVersion, ShareClass
+from orders.kinds import Cash, MovementKind, Step, Units, movement_kinds
 from orders.models.holdings import Holding
 from orders.models.orders import Order
+from orders.workings import NO_WORKINGS, Workings
 from rulebook import positions, tax
 from rulebook.numbers import NO_UNITS, ZERO, average
 
-PAID_IN_KINDS = (
-    "subscription",
-    "switch_in",
-    "reinvestment",
-    "added_units",
-    "merger_in",
-    "restored",
-)
-SELLING_KINDS = ("redemption", "switch_out", "reversal", "stamp_duty", "merger_out", "transfer_tax")
-PAID_OUT_KINDS = (*SELLING_KINDS, "compensation")  # a coupon left its class on the ex-date
-# An opening balance and a transfer move no cash.
-ISSUING_KINDS = (*PAID_IN_KINDS, "opening", "transfer_in")
-CANCELLING_KINDS = (*SELLING_KINDS, "transfer_out")
-ARRIVING_KINDS = ("switch_in", "transfer_in", "merger_in")
+PAID_IN_KINDS = movement_kinds(lambda each: each.cash is Cash.IN)
+PAID_OUT_KINDS = movement_kinds(lambda each: each.cash is Cash.OUT)
+SELLING_KINDS = movement_kinds(lambda each: each.cash is Cash.OUT and each.units is Units.CANCELLED)
+ISSUING_KINDS = movement_kinds(lambda each: each.units is Units.ISSUED)
+CANCELLING_KINDS = movement_kinds(lambda each: each.units is Units.CANCELLED)
+LEAVING_KINDS = movement_kinds(lambda each: each.step is Step.LEAVING)
+ARRIVING_KINDS = movement_kinds(lambda each: each.step is Step.ARRIVING)
 # The fund's side of a movement, for use in a query.
 TOP_UP = Coalesce("top_up", ZERO)
 CASH_IN, CASH_OUT = F("net") + TOP_UP, F("gross") - TOP_UP
@@ -37,24 +33,13 @@ _FIGURES = ("units", "net", "entry_fee", "exit_fee", "fixed_fee", "tax", "charge
 
 
 class Movement(models.Model):
-    class Kind(models.TextChoices):
-        SUBSCRIPTION = "subscription", _("Subscription")
-        REDEMPTION = "redemption", _("Redemption")
-        SWITCH_OUT = "switch_out", _("Switch out")
-        SWITCH_IN = "switch_in", _("Switch in")
-        REVERSAL = "reversal", _("Reversal")
-        OPENING = "opening", _("Opening balance")
-        COUPON = "coupon", _("Coupon")
-        REINVESTMENT = "reinvestment", _("Reinvestment")
-        COMPENSATION = "compensation", _("Compensation")
-        ADDED_UNITS = "added_units", _("Compensation in units")
-        STAMP_DUTY = "stamp_duty", _("Stamp duty")
-        RESTORED = "restored", _("Units restored")
-        TRANSFER_OUT = "transfer_out", _("Transfer out")
-        TRANSFER_IN = "transfer_in", _("Transfer in")
-        TRANSFER_TAX = "transfer_tax", _("Tax on a transfer")
-        MERGER_OUT = "merger_out", _("Merger out")
-        MERGER_IN = "merger_in", _("Merger in")
+    """One entry in the register: what an order did to one holding, at one NAV.
+
+    Its figures are never negative; its kind says which way they go (`orders.kinds`). The gross is
+    always the net plus the fees and the tax.
+    """
+
+    Kind: TypeAlias = MovementKind
 
     order = models.ForeignKey(
         Order, models.PROTECT, related_name="movements", db_index=False, verbose_name=_("order")
@@ -84,7 +69,7 @@ class Movement(models.Model):
     minusvalenza = money_field("minusvalenza")
     # At an earlier day's NAV: what the company pays the fund, which deals at the day's own.
     top_up = optional_decimal_field(_("difference borne by the company"), 2)
-    workings = models.JSONField(null=True)  # a sale's gain, and the law that it was taxed under
+    workings = models.JSONField(null=True)  # see `calculation`
     rulebook_version = models.ForeignKey(
         RulebookVersion,
         models.PROTECT,
@@ -115,6 +100,10 @@ class Movement(models.Model):
 
     def __str__(self) -> str:
         return f"M{self.pk:08d} {self.get_kind_display()}"
+
+    @property
+    def calculation(self) -> Workings:
+        return Workings.model_validate(self.workings) if self.workings else NO_WORKINGS
 
     @property
     def is_purchase(self) -> bool:

@@ -20,3 +20,5 @@ class Payments(Section):
     valid_document: Rule | None = None
     clearing: Clearing | None = None
     costs: Costs | None = None
+    return_days: Days = 5  # TARGET days in which a debit or a cheque can still come back
+    debts_are_set_off: bool = True

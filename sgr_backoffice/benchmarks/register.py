@@ -15,6 +15,7 @@ from funds.catalogue import Catalogue
 from funds.models import RulebookVersion, ShareClass
 from funds.navs import NavEntry, record_navs
 from investors.models import Account, Distributor, Investor
+from ledger.models import JournalEntry, JournalLine
 from orders.models import DailyTotal, Holding, Lot, Movement, Order
 from rulebook.calendar import ONE_DAY, rome_date
 from rulebook.loading import SHIPPED_DIR
@@ -62,9 +63,10 @@ def build_register(holdings: int, now: datetime) -> Register:
             pk=number, code=f"banca{number}", name=f"Banca Inventata {number}"
         )
         bank.classes.set(classes)
-    with checked_afterwards(Investor, Account, Holding, Order, Movement, Lot):
+    with checked_afterwards(Investor, Account, Holding, Order, Movement, Lot, JournalLine):
         _people(register)
         _units(register)
+        _ledger()
     for share_class in classes:
         units = share_class.holdings.aggregate(units=Sum("units", default=0))["units"]
         ShareClass.objects.filter(pk=share_class.pk).update(units_outstanding=units)
@@ -173,4 +175,28 @@ def _units(register: Register) -> None:
         **dict.fromkeys(["units_issued", "units_left"], 100),
         movement_id="id",
         tax_basis="100 * cost",
+    )
+
+
+def _ledger() -> None:
+    """An opening balance moves no cash, so each has only the line of zero that names its owner."""
+    fill(
+        JournalEntry,
+        "orders_movement m JOIN funds_shareclass c ON c.id = share_class_id"
+        " JOIN funds_fund f ON f.id = fund_id GROUP BY c.id, f.id, reference_date",
+        id="c.id",
+        company_id="company_id",
+        fund_id="f.id",
+        date="reference_date",
+        cause="'dealing'",
+        cause_id="min(m.id)",
+    )
+    fill(
+        JournalLine,
+        "orders_movement",
+        id="id",
+        entry_id="share_class_id",
+        account="'orders'",
+        party_id="holding_id",
+        item_id="order_id",
     )

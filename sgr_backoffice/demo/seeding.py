@@ -93,7 +93,7 @@ class Seeder:
         self._value(self.last_day, [last])  # left for the supervisor
         counter.now = self.now
         self.treasurer.read_statements(self.now)
-        raise_payouts()
+        raise_payouts(self.now)
         story.todays_post()
 
     def _record_government_shares(self) -> None:

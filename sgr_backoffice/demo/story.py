@@ -24,6 +24,7 @@ from sgr_backoffice.demo.counter import Counter
 from sgr_backoffice.demo.people import People
 from sgr_backoffice.demo.rare_events import RareEvents
 from sgr_backoffice.demo.treasurer import Treasurer
+from sgr_backoffice.demo.unpaid_money import UnpaidMoney
 
 SELLA = "sella-ambiente-cedola-2027/UNICA"
 ACOMEA = "acomea-italian-gems/F1"
@@ -62,6 +63,9 @@ class Story:
         self.unused = list(people.singles)
         self.savers = [self.unused.pop() for _ in range(195)] + people.others
         self.rare_events = RareEvents(counter, [self.savers.pop(100) for _ in range(7)])
+        self.unpaid_money = UnpaidMoney(
+            counter, treasurer, [self.savers.pop(100) for _ in range(2)]
+        )
         self.next_saver = cycle(self.savers)
         self.holdings: list[tuple[Account, str]] = []
         self.plans: dict[str, Plan] = {}
@@ -88,6 +92,7 @@ class Story:
             events[number]()
         self._declare_coupons()
         self.rare_events.half_month(number)
+        self.unpaid_money.half_month(number)
         if number in INSTITUTIONAL:
             who, key, amount = INSTITUTIONAL[number]
             self.counter.subscribe(self.people.professionals[who], key, amount)

@@ -1,29 +1,41 @@
 """The demo's money: mandates, files for an invented bank, and the statements that it sends back."""
 
+from collections import defaultdict
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from django.db.models import Min
+from django.db.models import Min, Sum
+from django.db.models.functions import Abs
 from stdnum.eu import at_02
 
 from core import audit
-from funds.models import Company
-from investors.models import Account
+from funds.models import Company, Fund
+from investors.models import Account, Distributor
+from ledger.accounts import LedgerAccount
+from ledger.balances import open_items
+from ledger.models import JournalLine
+from orders.models import Order
 from payments import collecting
+from payments.allocating import match_account, match_settlement
 from payments.batches import prepare_batch, ready_to_pay
 from payments.mandates import sign_mandate
-from payments.models import BankAccount, Batch, Item, Mandate
+from payments.models import BankAccount, BankEntry, Batch, Item, Mandate
 from payments.payouts import raise_payouts
 from payments.statements import Statement
 from rulebook.calendar import ROME, rome_date
+from rulebook.numbers import ZERO, total
+from rulebook.vocabulary import PaymentMeans
 from sgr_backoffice import invented
 from sgr_backoffice.stagehands import Stagehands
+
+FUNDS_SETTLED = 3  # at each statement
 
 
 class Treasurer:
     def __init__(self, staff: Stagehands, first_day: date) -> None:
         self.staff = staff
         self.accounts = {each.key: _bank_account(each, first_day) for each in Company.objects.all()}
+        self.never_paid: list[int] = []
 
     def sign(self, account: Account, company_key: str, today: date) -> None:
         company = self.accounts[company_key].company
@@ -38,6 +50,9 @@ class Treasurer:
             today,
         )
 
+    def collect(self, now: datetime) -> None:
+        collecting.collect_all(now)
+
     def collect_through(self, last: date) -> None:
         for account in self.accounts.values():
             due = collecting.debited_plans(account).filter(next_run_date__lte=last)
@@ -48,7 +63,7 @@ class Treasurer:
                     )
 
     def pay(self, now: datetime) -> None:
-        raise_payouts()
+        raise_payouts(now)
         for account in self.accounts.values():
             if ready_to_pay(account.company, rome_date(now)):
                 prepare_batch(account.company, now, self.staff.maker)
@@ -70,14 +85,51 @@ class Treasurer:
                 "description": f"Distinta {batch.reference}",
             }
             Statement(now, self.staff.maker).record(batch.bank_account, line)
+        self._read_the_transfers(now)
+        self._settle_with_the_funds(now)
 
-    def bounce(self, item: Item, now: datetime) -> None:
+    def _read_the_transfers(self, now: datetime) -> None:
+        """A distributor sends one for all its clients."""
+        owed = open_items(LedgerAccount.ORDERS).filter(balance__gt=0)
+        orders = Order.objects.filter(
+            pk__in=owed.values("item_id"),
+            kind=Order.Kind.SUBSCRIPTION,
+            payment_means=PaymentMeans.TRANSFER,
+            reversals=None,
+        ).exclude(pk__in=self.never_paid)
+        by_sender = defaultdict(list)
+        for order in orders.select_related("fund__company", "distributor").order_by("pk"):
+            is_own = order.distributor is None or self.never_paid
+            by_sender[order.fund.company, order if is_own else order.distributor].append(order)
+        for (company, sender), theirs in by_sender.items():
+            amount = total(each.amount or ZERO for each in theirs)
+            if isinstance(sender, Distributor):
+                days = [each.reference_date for each in theirs]
+                entry = self.credit(company, amount, f"Regolamento {sender.name}", now)
+                match_settlement(entry, sender, (min(days), max(days)), now, self.staff.maker)
+            else:
+                self.credit(company, amount, f"Sottoscrizione {theirs[0].reference}", now)
+
+    def _settle_with_the_funds(self, now: datetime) -> None:
+        """With the depositary, for the funds that have dealt the most since."""
+        lines = JournalLine.objects.filter(account=LedgerAccount.FUND).order_by()
+        owed = lines.values_list("party_id").annotate(owed=Sum("amount")).exclude(owed=0)
+        for fund_id, amount in owed.order_by(Abs("owed").desc(), "party_id")[:FUNDS_SETTLED]:
+            fund = Fund.objects.get(pk=fund_id)
+            entry = self.credit(fund.company, amount, f"Regolamento {fund.name}", now)
+            match_account(entry, LedgerAccount.FUND, now, self.staff.maker, party=fund)
+
+    def credit(self, company: Company, amount: Decimal, text: str, now: datetime) -> BankEntry:
+        line = {"date": rome_date(now), "amount": amount, "description": text}
+        return Statement(now, self.staff.maker).record(self.accounts[company.key], line)[0]
+
+    def bounce(self, item: Item, now: datetime, reason: str = "AM04") -> None:
         line = {
             "date": rome_date(now),
             "amount": -item.amount,
             "reference": item.reference,
             "name": item.name,
-            "reason_code": "AM04",
+            "reason_code": reason,
         }
         Statement(now, self.staff.maker).record(item.batch.bank_account, line)
 

@@ -19,6 +19,7 @@ ACCESS = {
         [
             *("index", "search", "calendar", "report_dealing", "report_register", "report_fees"),
             *("report_cash", "report_tax", "flags"),
+            *("report_balances", "report_ledger", "report_bank"),
             *("password_change", "password_change_done", "second_factor", "jsi18n", "autocomplete"),
         ],
         ALL,
@@ -33,9 +34,10 @@ ACCESS = {
     "core_user": {"changelist": "RA", "change": "RA"}
     | dict.fromkeys(["add", "edit", "password", "reset-second-factor"], "A"),
     "exchange_importjob": READ
-    | {"template": ALL, "problems": ALL, "add": "OS", "confirm": "OS", "check": "OS"},
+    | {"template": ALL, "problems": ALL, "add": "OS", "confirm": "OS", "check": "OS"}
+    | {"columns": "OS", "cancel": "OS"},
     "funds_closure": READ | {"add": "SA"},
-    "funds_company": READ | {"edit": "A"},
+    "funds_company": READ | {"edit": "A", "codes": "SA"},
     "funds_coupon": READ | {"add": "OS", "waive": "OS", "withdraw": "S"},
     "funds_fund": READ
     | dict.fromkeys(["navs", "close", "compute", "pay-fees", "index", "recalculate"], "OS")
@@ -55,6 +57,7 @@ ACCESS = {
     "investors_investor": EXPORTED
     | {"add": "OS", "edit": "OS", "pir": "OS", "tax": ALL}
     | dict.fromkeys(["succession", "unfreeze"], "OS"),
+    "ledger_journalentry": READ | {"export": ALL},
     "letters_letter": EXPORTED | {"pdf": ALL, "send": "OS", "print": "OS"},
     "lifecycle_case": READ,
     "lifecycle_certificate": READ | {"deliver": "OS"},
@@ -82,11 +85,15 @@ ACCESS = {
     "payments_bankentry": READ
     | dict.fromkeys(
         ["order", "plan", "cumulative", "file", "cheque", "refund", "aside", "back"], "OS"
-    ),
+    )
+    | dict.fromkeys(["account", "debt", "settlement", "return"], "OS"),
+    "payments_debt": READ | {"write-off": "OS"},
     "payments_batch": READ | {"file": "OS"},
     "payments_exchangerate": READ | {"add": "OS", "edit": "OS"},
-    "payments_mandate": READ | dict.fromkeys(["add", "amend", "revoke"], "OS"),
-    "payments_payout": READ | dict.fromkeys(["add", "reissue", "cheque", "presented"], "OS"),
+    "payments_mandate": READ | dict.fromkeys(["add", "amend", "revoke"], "OS") | {"ceiling": "S"},
+    "payments_payout": READ
+    | dict.fromkeys(["add", "reissue", "cheque", "presented", "iban"], "OS")
+    | {"release": "S"},
     "taxes_stampdutyrun": READ | {"add": "OS"},
     "plans_plan": EXPORTED
     | dict.fromkeys(

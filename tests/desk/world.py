@@ -10,12 +10,14 @@ from core.models import Approval, AuditEntry
 from exchange import jobs
 from funds.models import Coupon, FundDay, GovernmentBondShare, LegalRate, Nav
 from investors.models import Distributor
+from ledger.models import JournalEntry
 from letters.models import Letter
 from lifecycle.certificates import Certification
 from lifecycle.models import Certificate, CumulativeOrder
 from payments.allocating import refund
 from payments.batches import prepare_batch
-from payments.models import ExchangeRate
+from payments.debts import record
+from payments.models import Debt, ExchangeRate
 from rulebook.portfolio import Position
 from taxes.models import StampDutyRun
 from tests.accounting.books import compute, open_fund
@@ -57,7 +59,10 @@ def build_world(office):
     case = happen(office, Certification(holding_id=order.holding_id, issued=[1]))
     office.redeem(account, MEGA, 50)  # so soon that it is flagged
     whole = {"kind": "subscription", "share_class": office.cls(MEGA), "received_at": office.now}
+    record({order: Decimal(5)}, office.today)
     return {
+        "debt": Debt.objects.get(),
+        "journalentry": JournalEntry.objects.last(),
         "case": case,
         "certificate": Certificate.objects.get(),
         "cumulativeorder": CumulativeOrder.objects.create(nominee=distributor, **whole),

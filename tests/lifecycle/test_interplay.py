@@ -29,7 +29,15 @@ from tests.lifecycle.test_ending import merge
 from tests.lifecycle.test_rebooking import rebook
 from tests.lifecycle.test_transfers import die, divide
 from tests.office import BONDS, MEGA, PIR, SHORT, day, figures, fresh, instant, refused
-from tests.payments.bank import bank_account, collect, mandate_for, read, rejection, released
+from tests.payments.bank import (
+    bank_account,
+    collect,
+    mandate_for,
+    paid_for,
+    read,
+    rejection,
+    released,
+)
 from valuation.closures import add_closure
 
 MERGER_DAY = "2025-04-30"
@@ -84,6 +92,7 @@ def test_an_undoing_that_fails_takes_its_replacement_with_it(office):
 def test_a_wrong_payout_that_comes_back_is_no_longer_set_off(office, is_executed):
     bank_account(office)
     account = office.holder_of(MEGA, regime=BACK)
+    paid_for(office, *account.holdings.get().orders.all())
     wrong = office.at("2025-03-20").redeem(account, MEGA, units=200)
     office.close("2025-03-20", {MEGA: 10})
     item = released(office.at("2025-03-21")).items.get()

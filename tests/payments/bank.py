@@ -30,8 +30,14 @@ def collect(office, on):
     return collecting.collect(BankAccount.objects.get(), office.at(on).now)
 
 
+def paid_for(office, *orders):
+    """A statement shows each one's transfer."""
+    for order in orders:
+        assert line(office, f"{order.amount:.2f}", text=order.reference).status == "matched"
+
+
 def payout_of(order):
-    raise_payouts()
+    raise_payouts(order.movements.latest("pk").booked_at)
     return Payout.objects.get(order=order)
 
 

@@ -9,7 +9,7 @@ from payments import allocating, collecting
 from payments.batches import prepare_batch
 from payments.mandates import amend_mandate, revoke_mandate
 from payments.matching import match_file
-from payments.models import Batch, Item, Payout
+from payments.models import Batch, Debt, Item, Payout
 from payments.proof import company_result
 from payments.sepa import reason_in_words, target_day_from
 from tests.office import MEGA, at_once, day, fresh, refused
@@ -127,14 +127,17 @@ def test_target_closes_at_easter_but_not_on_italian_holidays():
 
 
 @pytest.mark.parametrize(
-    ("before", "status", "left"),
-    [(None, "cancelled", 0), ("prepared", "cancelled", 0), ("released", "sent", -100)],
+    ("before", "status", "debts"),
+    [(None, "cancelled", []), ("prepared", "cancelled", []), ("released", "sent", [100])],
 )
-def test_a_debit_that_comes_back_is_not_refunded_as_well(office, pac, before, status, left):
+def test_a_debit_that_comes_back_is_not_refunded_as_well(office, pac, before, status, debts):
     item = collect(office, "2025-04-08")[0].items.get()
     cancel_order(item.order, office.now)
     line(office.at("2025-04-10"), "100.00", item.batch.reference)
     allocating.free_money_of_failed_orders(office.now)
+    with refused("invalid_input", "No payout is ready"):  # the debit can still come back
+        prepare_batch(pac.fund.company, office.at("2025-04-16").now, office.maker)
+    office.at("2025-04-17")
     if before:
         prepare_batch(pac.fund.company, office.now, office.maker)
     if before == "released":
@@ -143,7 +146,8 @@ def test_a_debit_that_comes_back_is_not_refunded_as_well(office, pac, before, st
     if before == "prepared":
         with refused("wrong_status"):
             office.approve()
-    assert (Payout.objects.get().status, entry.left, verify_register()) == (status, left, [])
+    assert (Payout.objects.get().status, entry.left, verify_register()) == (status, 0, [])
+    assert [each.amount for each in Debt.objects.all()] == debts
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from payments.mandates import amend_mandate
 from payments.models import BankEntry
 from tests.exchange.files import imported
 from tests.office import MEGA
-from tests.payments.bank import PAYER, bank_account, camt, collect, mandate_for, released
+from tests.payments.bank import PAYER, bank_account, camt, collect, mandate_for, paid_for, released
 
 SCHEMAS = {
     ("sdd", "iso"): "pain.008.001.08",
@@ -34,7 +34,7 @@ def one_batch_of_each(office, **terms):
     bank_account(office, **terms)
     account = office.account(name="D'Alò & <Müller>")
     mandate = mandate_for(office, account)
-    office.pac(account)
+    paid_for(office, office.pac(account).entries.get().order)
     office.close("2025-03-03", {MEGA: 10})
     office.at("2025-03-04").redeem(account, MEGA, units=10)
     office.close("2025-03-04", {MEGA: 10})

@@ -12,7 +12,16 @@ from payments.batches import prepare_batch
 from payments.models import Item, Payout
 from rulebook.vocabulary import PaymentMeans, Regime
 from tests.office import GEMS, MEGA, SHORT, day, fresh, refused
-from tests.payments.bank import PAYER, bank_account, line, payout_of, read, rejection, released
+from tests.payments.bank import (
+    PAYER,
+    bank_account,
+    line,
+    paid_for,
+    payout_of,
+    read,
+    rejection,
+    released,
+)
 
 
 def redeemed(office, key=MEGA, **options):
@@ -24,7 +33,9 @@ def redeemed(office, key=MEGA, **options):
 
 @pytest.fixture
 def payout(office, ours):
-    return redeemed(office, regime=Regime.BACK)
+    payout = redeemed(office, regime=Regime.BACK)
+    paid_for(office, payout.order.holding.orders.get(kind="subscription"))
+    return payout
 
 
 def why_held(office, payout):
@@ -91,13 +102,18 @@ def test_zenit_waits_for_a_valid_document(office, payout):
     assert "expired" in why_held(office.at("2025-03-06"), payout)
 
 
-def test_zenit_waits_for_a_cheque_to_clear_for_thirty_days_at_most(office, ours):
+def test_with_no_statements_zenit_waits_for_a_cheque_for_thirty_days_at_most(office):
     payout = redeemed(office, payment_means=PaymentMeans.CHEQUE)
     assert "not cleared" in why_held(office.at("2025-04-01"), payout)
     assert why_held(office.at("2025-04-02"), payout) == ""
-    bought = payout.order.holding.orders.get(kind="subscription")
-    line(office.at("2025-03-10"), "10005.00", text=bought.reference)
-    assert why_held(office, payout) == ""
+
+
+def test_a_cheque_is_confirmed_five_target_days_after_its_statement(office, ours):
+    payout = redeemed(office, payment_means=PaymentMeans.CHEQUE)
+    assert "No statement shows" in why_held(office.at("2025-04-02"), payout)
+    paid_for(office.at("2025-04-14"), payout.order.holding.orders.get(kind="subscription"))
+    assert "can still come back" in why_held(office.at("2025-04-22"), payout)  # Easter is between
+    assert why_held(office.at("2025-04-23"), payout) == ""
 
 
 def test_a_cheque_is_recorded_and_found_on_the_statement(office, payout):
@@ -109,7 +125,7 @@ def test_a_cheque_is_recorded_and_found_on_the_statement(office, payout):
 def test_the_cash_proof_balances_and_sees_a_payout_that_is_missing(office, ours):
     account = office.holder_of(MEGA, regime=Regime.BACK)
     office.at("2025-03-04").switch(account, MEGA, SHORT, units=200)  # dealt a day later
-    office.at("2025-03-05").redeem(account, MEGA, units=100)
+    sale = office.at("2025-03-05").redeem(account, MEGA, units=100)
     office.subscribe(account, MEGA, 1005, regime=Regime.BACK)
     office.close("2025-03-05", {MEGA: "10.4", SHORT: 10})
     fund, on = office.fund(MEGA), day("2025-03-05")
@@ -122,8 +138,10 @@ def test_the_cash_proof_balances_and_sees_a_payout_that_is_missing(office, ours)
     ]
     assert (proof.difference(found), verify_register()) == (0, [])
     payouts.not_yet_raised().delete()
+    missing = proof.proofs(type(fund).objects.all(), on)[fund.pk, on]
+    assert proof.difference(missing) == found["payouts"] == D("988.40")
     assert verify_register() == [
-        f"Fund {fund.key}: the cash proof of {on} is out by {found['payouts']}"
+        f"Order {sale.reference}: nothing explains its balance of -988.40 in the ledger"
     ]
 
 

@@ -6,7 +6,7 @@ from rulebook.vocabulary import Regime
 from tests.api.bank import Bank
 from tests.exchange.files import sample
 from tests.office import BONDS, MEGA, PIR
-from tests.payments.bank import bank_account, collect, line, mandate_for, released
+from tests.payments.bank import bank_account, collect, line, mandate_for, paid_for, released
 
 OPEN_DAY = "2025-04-14"
 
@@ -24,14 +24,14 @@ def do_business(office):
     office.pac(saver)
     mandate_for(office, saver)
     office.subscribe(saver, PIR, 8_000)
-    office.subscribe(seller, MEGA, 10_005, regime=Regime.BACK)
+    paid_for(office, office.subscribe(seller, MEGA, 10_005, regime=Regime.BACK))
     office.close("2025-03-03", {MEGA: 10, PIR: 10})
 
     office.at("2025-03-05").redeem(seller, MEGA, units=100)
     office.switch(seller, MEGA, BONDS, units=200)
     office.close("2025-03-05", {MEGA: "10.4", BONDS: "10.1"})
     office.close("2025-03-06", {MEGA: "10.4", BONDS: "10.1"})
-    raise_payouts()
+    raise_payouts(office.now)
     payouts = released(office.at("2025-03-07"))
     line(office.at("2025-03-10"), f"-{payouts.total}", payouts.reference)
 

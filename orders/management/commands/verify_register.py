@@ -7,7 +7,7 @@ from orders.verification import verify_register
 
 
 class Command(BaseCommand):
-    help = "Rebuild holdings, lots and units outstanding from the movements; exit 1 if they differ."
+    help = "Check the register of units and the cash ledger; exit 1 if anything differs."
 
     def handle(self, **options: Any) -> None:
         differences = verify_register()
