@@ -2,6 +2,8 @@ from django.db import models
 
 from funds.models import Fund
 
+_TROUBLES = {"late": "is late", "failed": "has failed", "set_aside": "leaves orders set aside"}
+
 
 class Alert(models.Model):
     """One for each fund, day and kind, however often the trouble is seen."""
@@ -9,6 +11,7 @@ class Alert(models.Model):
     class Kind(models.TextChoices):
         LATE = "late"
         FAILED = "failed"
+        SET_ASIDE = "set_aside"
         OVERDUE = "overdue"
 
     fund = models.ForeignKey(Fund, models.PROTECT, related_name="+", db_index=False)
@@ -24,5 +27,5 @@ class Alert(models.Model):
     def __str__(self) -> str:
         if self.kind == self.Kind.OVERDUE:
             return f"{self.fund}: money due on {self.date.isoformat()} has not come"
-        trouble = "is late" if self.kind == self.Kind.LATE else "has failed"
+        trouble = _TROUBLES[self.kind]
         return f"{self.fund}: the close of {self.date.isoformat()} {trouble}"

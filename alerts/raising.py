@@ -4,12 +4,13 @@ import logging
 from datetime import date, datetime
 
 from django.conf import settings
-from django.db.models import Count, Sum
+from django.db.models import Case, Count, Q, Sum, When
 
 from alerts.models import Alert
 from funds.catalogue import Catalogue
 from funds.models import Fund
 from orders.models import Order
+from orders.services import set_aside_orders
 from payments.confirmation import overdue
 from rulebook.calendar import ROME, Calendar
 from valuation import agenda
@@ -26,12 +27,14 @@ _WHY_LATE = {
 }
 # The error itself may quote an investor's data, so it stays behind the login.
 _FAILURE = "The close stopped on an error, and is tried again every minute."
+_SET_ASIDE = "The other orders go ahead. Each one under “Orders on hold” gives its reason."
 
 
 def raise_alerts(now: datetime) -> None:
     catalogue = Catalogue()
     for fund in catalogue.funds.values():
         try:
+            _report_orders_set_aside(fund, now)
             _look_at(fund, now, catalogue)
         except Exception:
             # Whatever broke one fund's close must not silence the alerts of the others.
@@ -53,6 +56,20 @@ def _raise_for_overdue_money(now: datetime) -> None:
         for fund_id, day, count, amount in by_day.annotate(Count("pk"), Sum("amount"))
     ]
     Alert.objects.bulk_create(alerts, ignore_conflicts=True)
+
+
+def _report_orders_set_aside(fund: Fund, now: datetime) -> None:
+    """A switch that has sold is the business of the fund that it could not buy."""
+    theirs = Q(fund=fund, sale_booked=False) | Q(target_fund=fund, sale_booked=True)
+    orders = set_aside_orders().filter(theirs).order_by()
+    due = Case(When(sale_booked=True, then="switch_in_date"), default="reference_date")
+    for day in orders.values_list(due, flat=True).distinct():
+        Alert.objects.get_or_create(
+            fund=fund,
+            date=day,
+            kind=Alert.Kind.SET_ASIDE,
+            defaults={"text": _SET_ASIDE, "raised_at": now},
+        )
 
 
 def _look_at(fund: Fund, now: datetime, catalogue: Catalogue) -> None:

@@ -1,5 +1,6 @@
 import datetime
 from decimal import Decimal
+from typing import Any
 
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
@@ -187,6 +188,12 @@ class WindUp(models.Model):
 
     def __str__(self) -> str:
         return f"{self.fund}, {show(self.date)}"
+
+    def save(self, *arguments: Any, **options: Any) -> None:
+        """A merger's day is this row's. The fund's `closed_from` only ever follows it."""
+        super().save(*arguments, **options)
+        if self.absorbing_fund_id:
+            Fund.objects.filter(pk=self.fund_id).update(closed_from=self.date)
 
 
 class ShareClass(models.Model):

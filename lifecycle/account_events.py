@@ -10,6 +10,7 @@ from orders.intake import Intake
 from orders.models import Holding
 from plans.models import Plan, PlanEvent
 from plans.moving import live_plans
+from plans.performance import check_has_looked
 from plans.records import stop_plan
 from rulebook.refusals import Code, Refusal
 
@@ -29,6 +30,7 @@ class AccountEvent(Event):
         intake = Intake(company.pk, {self.account_id, *others}, work.now)
         own = self.own_holdings(intake)
         intake.check_nothing_is_pending(own)
+        check_has_looked(own, work.today, intake.catalogue)
         if not (held := [holding for holding in own if holding.units]):
             raise Refusal(Code.NO_UNITS, "The account has no units with this company")
         return intake, held

@@ -17,10 +17,11 @@ from investors.clients import holders_of, records_of
 from investors.models import Account, JointHolder
 from lifecycle import notices
 from lifecycle.cases import Event, Work, offered
+from orders import rescheduling
 from orders.checks import check_funds_deal
 from orders.intake import Intake
 from orders.models import Holding, Movement, Order
-from orders.scheduling import set_days, window_for
+from orders.scheduling import window_for
 from rulebook.calendar import ONE_DAY, rome_date
 from rulebook.large_redemptions import Flag, Ground, Request, deferral_days, flags
 from rulebook.numbers import ZERO, money, total
@@ -172,9 +173,13 @@ class Deferral(Event):
             work.show(gettext_noop("extraordinary valuation"), self.day)
         order.set_details(deferred_from=own_day)
         order.not_before_date = self.day
-        set_days(order, catalogue, intake.client(order))
+        rescheduling.move(intake, [order])
+        # Unlike a closure, a deferral is a choice, so it may not cost the order its fund or room.
         check_funds_deal(order, catalogue)
-        order.save()
+        if order.status != Order.Status.PENDING:
+            raise Refusal(
+                Code(order.refusal_code), "{problem}", problem=order.reason_text, field="day"
+            )
         work.orders.append(order)
         work.show(gettext_noop("value, with the requests that count with it"), flag.summed)
         work.show(gettext_noop("reference day"), order.reference_date, own_day)

@@ -10,9 +10,9 @@ from funds.catalogue import Catalogue
 from funds.models import Fund
 from letters.content import Body
 from lifecycle.cases import Event, Work
+from orders import rescheduling
 from orders.intake import Intake
 from orders.models import Holding, Order
-from orders.models.orders import LIVE_STATUSES
 from rulebook.calendar import ONE_DAY
 from rulebook.refusals import Code, Refusal
 
@@ -44,12 +44,7 @@ def check_is_ahead(fund: Fund, day: date, earliest: date, field: str, article: s
 
 def live_orders(fund: Fund, orders: QuerySet[Order], work: Work) -> tuple[Intake, list[Order]]:
     """Those that are still live once their holdings are locked."""
-    live = orders.filter(status__in=LIVE_STATUSES).order_by("pk")
-    intake = Intake(fund.company_id, set(live.values_list("holding__account", flat=True)), work.now)
-    found = [order for order in live if order.holding_id in intake.holdings_by_id]
-    for order in found:
-        order.holding = intake.holdings_by_id[order.holding_id]
-    return intake, found
+    return rescheduling.locked(fund.company_id, orders, work.now)
 
 
 def tell_the_holders(work: Work, body: Body, *funds: Fund) -> None:

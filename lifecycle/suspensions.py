@@ -5,15 +5,12 @@ from datetime import date
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
-from core import bulk
 from funds.models import Fund
 from lifecycle import notices
 from lifecycle.cases import Work, offered
 from lifecycle.fund_events import FundEvent, check_is_ahead, live_orders, tell_the_holders
-from orders import outcomes
-from orders.checks import check_funds_deal
+from orders import rescheduling
 from orders.models import Order
-from orders.scheduling import set_days
 from rulebook.calendar import ONE_DAY, rome_date
 from rulebook.refusals import Code, Refusal
 
@@ -81,17 +78,11 @@ def _set_period(fund: Fund, first: date | None, last: date | None, work: Work) -
     )
     intake, orders = live_orders(fund, sales, work)
     for order in orders:
-        before, counted_at = (order.reference_date, order.particulars), order.details.counted_at
+        counted_at = order.details.counted_at
         if counted_at and rome_date(counted_at) == old_last:
             order.set_details(counted_at=None)
-        set_days(order, intake.catalogue, intake.client(order))
-        if (order.reference_date, order.particulars) != before:
-            work.orders.append(order)
-    bulk.update(work.orders, "reference_date", "day_reason", "switch_in_date", "particulars")
+    work.orders += rescheduling.move(intake, orders)
     work.show(gettext_noop("orders moved"), len(work.orders))
     for order in work.orders:
-        try:
-            check_funds_deal(order, intake.catalogue)
-        except Refusal as refusal:
-            outcomes.end(order, Order.Status.REJECTED, refusal)
+        if order.reason:
             work.show(order.reference, order.get_status_display())

@@ -13,10 +13,12 @@ from lifecycle.cases import Event, Work, intake_for
 from orders.charges import carry_charges
 from orders.checks import certificated, check_merged_certificates_are_back
 from orders.intake import Intake
+from orders.kinds import order_kinds
 from orders.models import Holding, Movement, Order
 from orders.unasked import unasked_order
 from plans.beneficiaries import current_beneficiary
 from plans.models import Plan, PlanEvent
+from plans.performance import check_has_looked
 from plans.records import stop_plan
 from rulebook import access
 from rulebook.calendar import rome_date
@@ -25,11 +27,7 @@ from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules
 from rulebook.vocabulary import Regime
 
-TAKING_UNITS = set(Order.Kind) - {
-    Order.Kind.SUBSCRIPTION,
-    Order.Kind.COUPON,
-    Order.Kind.COMPENSATION,
-}
+TAKING_UNITS = set(order_kinds(lambda traits: traits.takes_units))
 
 
 def transfer(
@@ -118,6 +116,7 @@ class ChangeOfHolder(Event):
         takes_all = units in (None, holding.units)
         sales = {} if takes_all else {"holding": holding, "kind__in": TAKING_UNITS}
         intake.check_nothing_is_pending([holding], **sales)
+        check_has_looked([holding], work.today, intake.catalogue)
         details = tax_terms(intake, holding, self.tax_in_cash, self.price)
         order = transfer(
             intake, holding, self.to, units or holding.units, transfer=reason, **details

@@ -78,6 +78,7 @@ class Booking:
                 first_purchase_id=lot.purchase_id,
                 terms_date=lot.terms_date,
                 is_exit_free=lot.is_exit_free,
+                is_back_load=lot.is_back_load,
             )
             self._new_lots.append(new)
             if lot.continues and leg.is_pir:
@@ -96,6 +97,15 @@ class Booking:
         """By lot, for the holdings that are selling."""
         taxes = SparedTax.objects.filter(lot__holding__in=bulk.among(self._selling))
         return bulk.grouped(taxes, "lot_id")
+
+    @cached_property
+    def first_classes(self) -> dict[int, int]:
+        """By purchase, for the lots that have moved with their cost: the class that it bought."""
+        lots = (lot for held in self._lots.values() for lot in held.values())
+        purchases = Movement.objects.filter(
+            pk__in=bulk.among(lot.first_purchase_id for lot in lots)
+        )
+        return dict(purchases.values_list("pk", "share_class"))
 
     def sell(self, leg: Leg, sale: Sale, workings: dict[str, Any] | None = None) -> None:
         movement = self._move(leg, sale.units, sale)

@@ -75,6 +75,14 @@ def check_figures(intake: Intake, order: Order) -> Decimal:
     return _check_switch_value(intake, order) if order.kind == Order.Kind.SWITCH else ZERO
 
 
+def check_new_destination(intake: Intake, order: Order) -> None:
+    """For a switch that has sold. Its money can always go back to the class that it came from."""
+    if order.target is not order.holding:
+        target = _target_rules(intake, order)
+        switches.check_route(_rules(intake, order), target)
+        _check_buyer(intake, order, target, "target_class")
+
+
 def check_funds_deal(order: Order, catalogue: Catalogue) -> None:
     legs = [(order.fund_id, order.reference_date), (order.target_fund_id, order.purchase_date)]
     for fund_id, day in legs:

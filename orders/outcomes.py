@@ -1,16 +1,39 @@
 """How an order ends, or stops, without being executed."""
 
+import logging
 from collections.abc import Iterable, Sequence
+
+import psycopg
+from django import db
 
 from core import bulk, outbox, wording
 from orders import pir
 from orders.models import Order
-from rulebook.refusals import Refusal
+from rulebook.refusals import Code, Refusal
+
+logger = logging.getLogger(__name__)
+
+# Troubles of the machine, and not of an order. The work is rolled back, and tried again whole.
+PASSING_ERRORS = (
+    OSError,
+    MemoryError,
+    db.OperationalError,
+    db.InterfaceError,
+    psycopg.OperationalError,
+    psycopg.InterfaceError,
+)
 
 
 def mark(order: Order, status: Order.Status, reason: Refusal | None = None) -> None:
     order.status = status.value
     order.reason = wording.pack(reason) if reason else None
+
+
+def set_aside_after(error: Exception, order: Order) -> None:
+    """For an error that no rule foresaw. Staff are alerted to every order that is set aside."""
+    logger.error("Order %s could not be priced", order.reference, exc_info=error)
+    reason = Refusal(Code.NOT_PRICEABLE, "It could not be priced: {error}", error=repr(error)[:500])
+    mark(order, Order.Status.HELD, reason)
 
 
 def save_outcomes(orders: Sequence[Order]) -> None:

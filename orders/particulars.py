@@ -19,6 +19,10 @@ class Particulars(Section):
     deferred_from: date | None = None
     counted_at: datetime | None = None  # when a suspension has it count as received
 
+    # An order that was still to be dealt when its fund merged
+    merged_from: int | None = None  # the holding that a sale was asked of
+    asked_class: int | None = None  # the class that a purchase was for
+
     # An order that is booked again, at the NAVs of the days that it should have had
     replaces: int | None = None
     after: tuple[int, ...] = ()  # the orders that must have been executed first

@@ -37,11 +37,7 @@ def reference_day(order: Order, catalogue: Catalogue, received_at: datetime) -> 
             day = calendar.valuation_day_from((fund.suspended_through or day) + ONE_DAY)
         return ReferenceDay(day, DayReason.DEFERRED if details.deferred_from else DayReason.MOVED)
     if not order.is_the_investors:
-        day = order.due_date or counted_from(window, received_at)
-        day = calendar.valuation_day_from(max(day, order.not_before_date or day))
-        return ReferenceDay(
-            day, DayReason.PAY_DATE if order.due_date else DayReason.DEALING_CALENDAR
-        )
+        return _day_of_the_companys(order, catalogue, counted_from(window, received_at))
     if counted_at := details.counted_at:
         day = calendar.dealing_day_from(window, rome_date(counted_at) + ONE_DAY)
         if not order.due_date:
@@ -65,6 +61,26 @@ def reference_day(order: Order, catalogue: Catalogue, received_at: datetime) -> 
         day = calendar.dealing_day_from(window, order.not_before_date)
         found = ReferenceDay(day, DayReason.MOVED)
     return found
+
+
+def _day_of_the_companys(order: Order, catalogue: Catalogue, arrival: date) -> ReferenceDay:
+    """An order that no investor gave waits for no dealing window."""
+    calendar = _calendar(order, catalogue)
+    if order.kind in (Order.Kind.MERGER, Order.Kind.LIQUIDATION):
+        return ReferenceDay(calendar.valuation_day_from(order.reference_date), DayReason.EVENT)
+    earliest = max(order.due_date or arrival, order.not_before_date or date.min)
+    day = calendar.valuation_day_from(earliest)
+    # No NAV follows a final distribution, so what is still owed is settled at that one.
+    if (last := final_distribution(catalogue.funds[order.fund_id])) and last < day:
+        return ReferenceDay(last, DayReason.EVENT)
+    return ReferenceDay(day, DayReason.PAY_DATE if order.due_date else DayReason.DEALING_CALENDAR)
+
+
+def final_distribution(fund: Fund) -> date | None:
+    """The day on which a fund in liquidation redeems its last units, if that is fixed."""
+    if fund.fate != Fund.Fate.LIQUIDATION:
+        return None
+    return fund.wind_ups.filter(share=1).values_list("date", flat=True).first()
 
 
 def set_days(order: Order, catalogue: Catalogue, client: Client) -> None:

@@ -12,19 +12,20 @@ from django.db.models import QuerySet
 from core import approvals
 from core.compiled import compiled
 from core.locks import Scope, lock
-from core.models import User
+from core.models import Approval, User
 from core.references import References, refusing_duplicates
 from funds.catalogue import Catalogue
 from funds.models import Coupon, ShareClass
 from investors.accounts import set_reinvestment
 from investors.models import Account
-from orders import controls, outcomes
+from orders import controls, outcomes, rescheduling
 from orders.checks import check_dates, check_figures, check_parties
 from orders.instructions import Instruction
 from orders.intake import Intake
 from orders.models import Order
-from orders.scheduling import cancellable_until, is_priced, set_days
+from orders.scheduling import cancellable_until, is_priced
 from rulebook.calendar import rome_date
+from rulebook.days import DayReason
 from rulebook.refusals import Code, Refusal
 
 ORDER_CONTROLS = (controls.MANUAL_ORDER, controls.LATE_MONEY)
@@ -200,25 +201,34 @@ def awaits_approval(order: Order) -> bool:
     return any(approvals.waiting(control, order.pk).exists() for control in ORDER_CONTROLS)
 
 
+def is_set_aside(order: Order) -> bool:
+    """It is on hold, and no request for approval will move it on: staff must."""
+    return order.status == Order.Status.HELD and not awaits_approval(order)
+
+
+def set_aside_orders() -> QuerySet[Order]:
+    kinds = [control.kind for control in ORDER_CONTROLS]
+    waiting = Approval.objects.filter(kind__in=kinds, status=Approval.Status.WAITING)
+    return Order.objects.filter(status=Order.Status.HELD).exclude(
+        pk__in=waiting.values("subject_id")
+    )
+
+
 @transaction.atomic
 def release_order(order: Order, now: datetime) -> Order:
-    """Send an order that was set aside to the first day still open."""
+    """Send an order that was set aside to the first day still open, or to its event's own day."""
     intake, order = Intake.for_order(order, now)
-    if order.status != Order.Status.HELD or awaits_approval(order):
+    if not is_set_aside(order):
         raise Refusal(Code.WRONG_STATUS, "Only an order that was set aside can be released")
-    controls.move_to_first_open_day(intake, order)
+    if order.day_reason != DayReason.EVENT:
+        controls.move_to_first_open_day(intake, order)
     redate(intake, order)
     return order
 
 
 def redate(intake: Intake, order: Order) -> None:
     """Give a live order its days again, and leave it pending unless it awaits its money."""
-    if order.sale_booked or order.details.as_of or not order.is_the_investors:
-        set_days(order, intake.catalogue, intake.client(order))
-        outcomes.mark(order, Order.Status.PENDING)
-        order.save()
-    elif controls.accepted_again(intake, order):
-        intake.save()
+    rescheduling.release(intake, order)
 
 
 @transaction.atomic

@@ -44,7 +44,11 @@ def trace(purchases: Collection[Order]) -> dict[int, Trail]:
     """By the id of each of these executed subscriptions."""
     trails = {order.pk: Trail() for order in purchases}
     if trails:
-        _Replay(trails).run(_holdings_within_reach(purchases))
+        bought = Movement.objects.filter(order__in=bulk.among(trails))
+        holding_ids = holdings_within_reach(each.holding_id for each in purchases)
+        replay = Replay(trails)
+        replay.play(holding_ids, bought.aggregate(id=Min("pk"))["id"])
+        replay.note_what_is_left(holding_ids)
     return trails
 
 
@@ -69,16 +73,18 @@ def _linked(account_ids: Iterable[int], near: str, far: str) -> set[int]:
     return found
 
 
-def _holdings_within_reach(purchases: Iterable[Order]) -> list[int]:
-    bought = Holding.objects.filter(pk__in=bulk.among(each.holding_id for each in purchases))
+def holdings_within_reach(holding_ids: Iterable[int]) -> list[int]:
+    """Every holding that the units of these ones can have gone to."""
+    bought = Holding.objects.filter(pk__in=bulk.among(holding_ids))
     accounts = accounts_fed_by(bought.values_list("account", flat=True))
     holdings = Holding.objects.filter(account__in=bulk.among(accounts))
     return list(holdings.values_list("pk", flat=True))
 
 
-class _Replay:
+class Replay:
     def __init__(self, trails: dict[int, Trail]) -> None:
         self.trails = trails
+        self.lots: dict[int, Lot] = {}
         self.units_left: dict[int, Decimal] = {}  # by lot, for the lots that are followed
         self.in_lot: dict[int, Origins] = {}
         self.taken: dict[tuple[int, int], Origins] = {}  # by sale and lot
@@ -87,16 +93,17 @@ class _Replay:
         self.coupon_shares: dict[int, Origins] = {}  # by order
         self.changes: dict[int, list[tuple[date, int, Decimal]]] = defaultdict(list)  # by holding
 
-    def run(self, holding_ids: Sequence[int]) -> None:
-        bought = Movement.objects.filter(order__in=bulk.among(self.trails))
-        first = bought.aggregate(id=Min("pk", default=0))["id"]
+    def play(self, holding_ids: Sequence[int], first: int | None) -> None:
+        """The holdings' movements, from the one whose id is `first`."""
+        if first is None:
+            return
         since = Movement.objects.filter(holding__in=bulk.among(holding_ids), pk__gte=first)
         movements = bulk.load(since.order_by("pk"))
         ids = bulk.among(each.pk for each in movements)
         orders = Order.objects.filter(pk__in=bulk.among(each.order_id for each in movements))
         self.orders = orders.select_related("coupon").in_bulk()
         lots = bulk.load(Lot.objects.filter(movement__in=ids).order_by("pk"))
-        self.lots = {lot.pk: lot for lot in lots}
+        self.lots |= {lot.pk: lot for lot in lots}
         self.bought = bulk.grouped(lots, "movement_id")
         reliefs = LotRelief.objects.filter(movement__in=ids).select_related("lot")
         self.reliefs = bulk.grouped(reliefs, "movement_id")
@@ -104,7 +111,6 @@ class _Replay:
             self._apply(movement, self.orders[movement.order_id])
             for purchase, share in self.shares.get(movement.pk, {}).items():
                 self.trails[purchase].fees += _fees_of(movement) * share
-        self._note_what_is_left(holding_ids)
 
     def _apply(self, movement: Movement, order: Order) -> None:
         traits = MOVEMENTS[movement.kind]
@@ -171,7 +177,7 @@ class _Replay:
             if relief.lot_id not in self.in_lot:
                 continue
             origins = self.in_lot[relief.lot_id]
-            if order.kind != Order.Kind.REVERSAL:
+            if not self._takes_only_its_own(order):
                 taken = _scaled(origins, relief.units, self.units_left[relief.lot_id])
             else:  # it takes its own purchase's units, and leaves the others in the lot
                 taken = {id_: units for id_, units in origins.items() if id_ == order.reverses_id}
@@ -181,13 +187,16 @@ class _Replay:
             for purchase, units in taken.items():
                 sold[purchase] += units
         shares = _scaled(sold, Decimal(1), movement.units)
-        if order.kind == Order.Kind.REVERSAL:
+        if self._takes_only_its_own(order):
             shares = dict.fromkeys(sold, Decimal(1))  # exactly, however its units were rounded
         self.shares[movement.pk] = shares
         if MOVEMENTS[movement.kind].step is Step.LEAVING:
             self.departures[order.pk] = movement
         elif movement.kind == Movement.Kind.REDEMPTION or order.kind == Order.Kind.REVERSAL:
             self._credit(order.pk, shares, movement.net)
+
+    def _takes_only_its_own(self, order: Order) -> bool:
+        return order.kind == Order.Kind.REVERSAL
 
     def _arrive(self, movement: Movement) -> None:
         departure = self.departures.pop(movement.order_id, None)
@@ -222,7 +231,7 @@ class _Replay:
             proceeds = self.trails[purchase].proceeds
             proceeds[order_id] = proceeds.get(order_id, ZERO) + money(cash * share)
 
-    def _note_what_is_left(self, holding_ids: Sequence[int]) -> None:
+    def note_what_is_left(self, holding_ids: Sequence[int]) -> None:
         for lot_id, origins in self.in_lot.items():
             for purchase, exact in origins.items():
                 if (units := min(units_nearest(exact), self.units_left[lot_id])) > 0:

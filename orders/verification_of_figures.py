@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import (
+    DateField,
     DecimalField,
     Exists,
     F,
@@ -28,6 +29,7 @@ from rulebook.numbers import CENT, THOUSANDTH, ZERO
 _KIND = Movement.Kind
 _COUPONS = movement_kinds(lambda each: each.cash is Cash.OUT_ON_EX_DATE)
 _BOUGHT_AT_THE_NAV = (_KIND.SUBSCRIPTION, _KIND.SWITCH_IN, _KIND.REINVESTMENT)
+_AS_OF = Cast(KT("particulars__as_of"), DateField())
 _EXACT = DecimalField(max_digits=40, decimal_places=15)
 
 
@@ -200,7 +202,7 @@ def _wrong_pir_room() -> QuerySet[Order]:
     )
     into_a_pir = Q(kind=Order.Kind.SUBSCRIPTION, holding__share_class__is_pir=True)
     orders = Order.objects.filter(into_a_pir | Q(pk__in=PirEntry.objects.values("order"))).annotate(
-        year=ExtractYear(Coalesce("switch_in_date", "reference_date")),
+        year=ExtractYear(Coalesce("switch_in_date", _AS_OF, "reference_date")),
         held=_sum_of(entries, "order", "amount"),
         in_its_year=_sum_of(own, "order", "amount"),
         is_reversed=Exists(Order.objects.filter(reverses=OuterRef("pk"))),
@@ -211,7 +213,7 @@ def _wrong_pir_room() -> QuerySet[Order]:
     wrong = Q(is_released=True) & ~Q(held=0)
     wrong |= stands & into_a_pir & ~Q(held=F("amount") - F("overflow_amount"))
     wrong |= stands & into_a_pir & ~Q(in_its_year=F("held"))
-    wrong |= Q(stands, kind=Order.Kind.SWITCH, status=Order.Status.EXECUTED) & ~Q(
-        in_its_year=_sum_of(arrived, "order", "gross")
-    )
+    paid_in = _sum_of(arrived.filter(share_class__is_pir=True), "order", "gross")
+    is_done = Q(stands, kind=Order.Kind.SWITCH, status=Order.Status.EXECUTED)
+    wrong |= is_done & ~Q(in_its_year=paid_in)
     return orders.filter(wrong)

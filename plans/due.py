@@ -12,8 +12,8 @@ from decimal import Decimal
 from random import Random
 from typing import Any
 
-from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db import DatabaseError, transaction
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from core import bulk
 from core.compiled import compiled
@@ -68,13 +68,22 @@ def next_run_date(fund: Fund) -> date | None:
     return min((day for (day,) in _first_run_dates.values([fund.pk])), default=None)
 
 
+@compiled(int)
+def _first_run_by_fund(companies: Any) -> QuerySet[Fund, Any]:
+    coming = Plan.objects.filter(fund=OuterRef("pk"), next_run_date__isnull=False)
+    first = coming.order_by("next_run_date").values("next_run_date")[:1]
+    return Fund.objects.filter(company__in=companies).values_list("pk", Subquery(first))
+
+
 def create_due_orders(company_id: int, through: date, now: datetime, *, turn: int = 0) -> None:
     """All of a person's plans run together, so that PIR room goes to them in one fixed order.
 
     Callers with different `turn`s take the batches in different orders, and so share the work.
     """
-    fund_ids = list(Fund.objects.filter(company=company_id).values_list("pk", flat=True))
-    due = Plan.objects.filter(fund__in=fund_ids, next_run_date__lte=through).order_by()
+    first_runs = dict(_first_run_by_fund.values([company_id]))
+    if not any(day and day <= through for day in first_runs.values()):
+        return
+    due = Plan.objects.filter(fund__in=first_runs, next_run_date__lte=through).order_by()
     batches = _batches(due)
     Random(turn).shuffle(batches)
     for plan_ids in batches:
@@ -147,11 +156,13 @@ class Run:
         terms.set_next_run(plan, self.intake.catalogue)
         return entry
 
-    def make_order(self, plan: Plan, due: date, amount: Decimal | None) -> PlanEntry:
+    def make_order(
+        self, plan: Plan, due: date, amount: Decimal | None, made_at: datetime | None = None
+    ) -> PlanEntry:
         """An order that breaks a rule is kept as rejected, so that staff see why."""
         intake, catalogue = self.intake, self.intake.catalogue
         day = terms.dealing_day(plan, due, catalogue)
-        received_at = min(terms.cut_off_of(plan, day, catalogue), intake.now)
+        received_at = min(made_at or terms.cut_off_of(plan, day, catalogue), intake.now)
         is_collected = plan.payment_means != PaymentMeans.TRANSFER
         order = intake.draft(
             terms.instruction_for(
@@ -180,6 +191,11 @@ class Run:
                 hold(intake, order, MANUAL_ORDER, reason)
         except Refusal as refusal:
             outcomes.mark(order, Order.Status.REJECTED, refusal)
+            intake.keep(order)
+        except (*outcomes.PASSING_ERRORS, DatabaseError):
+            raise
+        except Exception as error:  # or one plan would stop every close of the company
+            outcomes.set_aside_after(error, order)
             intake.keep(order)
         entry = bulk.make(
             PlanEntry,

@@ -66,6 +66,9 @@ def follow_mergers(intake: Intake, plan: Plan, day: date) -> None:
         lag = purchase_lag(book, intake.profiles[old.account_id].client)
         target = successor(old_target, catalogue.calendar.after(day, lag))
     if holding is target:
-        stop_plan(intake, plan, PlanEvent.Action.REVOKED_BY_EVENT)
+        stop_plan(intake, plan, PlanEvent.Action.REVOKED_BY_EVENT, day)
     elif holding is not old or target is not old_target:
+        if plan.kind == Plan.Kind.PERFORMANCE and holding is not old:
+            # The absorbing fund may have earlier days to close, which are not this service's.
+            plan.start_date = max(plan.start_date or day, day)
         move_plan(intake, plan, holding, target, PlanEvent.Action.MERGED)

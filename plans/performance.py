@@ -6,12 +6,15 @@ how far its watchers have looked.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from datetime import date, datetime
+from dataclasses import replace
+from datetime import date, datetime, time
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import F, Min, Q, QuerySet
+from django.db.models import Exists, F, Min, OuterRef, Q, QuerySet
 
 from core import bulk
+from core.compiled import compiled
 from funds.catalogue import Catalogue
 from funds.models import Fund
 from funds.navs import navs_on, published_navs
@@ -19,10 +22,12 @@ from orders.intake import Intake
 from orders.models import Holding, Movement, Order
 from orders.models.orders import LIVE_STATUSES
 from plans.due import Run
-from plans.models import Plan
-from rulebook.calendar import ONE_DAY
+from plans.models import Plan, PlanEvent
+from plans.moving import follow_mergers
+from rulebook.calendar import ONE_DAY, ROME
 from rulebook.numbers import ZERO, total
 from rulebook.plans import Flow, harvest, reference_values
+from rulebook.refusals import Code, Refusal
 
 _TRIGGER = F("reference_value") * (1 + F("threshold"))
 
@@ -31,10 +36,29 @@ def _watchers() -> QuerySet[Plan]:
     return Plan.objects.filter(kind=Plan.Kind.PERFORMANCE).order_by()
 
 
+@compiled(int)
+def _one_watcher(funds: Any) -> QuerySet[Plan, Any]:
+    return _watchers().filter(Q(fund__in=funds) | Q(target_fund__in=funds)).values_list("pk")[:1]
+
+
+def _is_watched(fund: Fund) -> bool:
+    """A close asks at every turn, and most funds have no such service at all."""
+    return bool(_one_watcher.values([fund.pk]))
+
+
 def _watching(first: date, last: date) -> QuerySet[Plan]:
     """Those at work on any of these days."""
     not_ended = Q(ends_date__isnull=True) | Q(ends_date__gt=first)
-    return _watchers().filter(not_ended, start_date__lte=last).exclude(status=Plan.Status.SUSPENDED)
+    # One that is frozen for a succession still looks at the days before that.
+    frozen_later = PlanEvent.objects.filter(
+        plan=OuterRef("pk"), action=PlanEvent.Action.FROZEN, at__gt=_end_of(first)
+    )
+    at_work = ~Q(status=Plan.Status.SUSPENDED) | Exists(frozen_later)
+    return _watchers().filter(not_ended, at_work, start_date__lte=last)
+
+
+def _end_of(day: date) -> datetime:
+    return datetime.combine(day, time.max, ROME)
 
 
 def history(
@@ -52,7 +76,7 @@ def _flow(movement: Movement, carried: Decimal | None) -> Flow:
         movement.kind in (Movement.Kind.TRANSFER_IN, Movement.Kind.MERGER_IN)
         and carried is not None
     ):
-        value = carried / Decimal((movement.workings or {}).get("ratio", 1))
+        value = carried / (movement.calculation.ratio or 1)
         return Flow(movement.units, movement.units * value, value)
     if movement.is_purchase:
         return Flow(movement.units, movement.net, movement.nav)
@@ -106,6 +130,8 @@ def watched_classes(fund: Fund, day: date) -> set[int]:
 
 def days_to_look_at(fund: Fund, days: Sequence[date]) -> list[date]:
     """Those on which a watcher might act, or lacks its NAV. The others can be passed over."""
+    if not _is_watched(fund):
+        return []
     watching = _watching(days[0], days[-1]).filter(fund=fund, reference_value__isnull=False)
     lowest = list(
         watching.values_list("holding__share_class").annotate(Min("start_date"), at=Min(_TRIGGER))
@@ -140,11 +166,40 @@ def look_at(fund: Fund, day: date, now: datetime) -> bool:
             amount = harvest(
                 navs[holding.share_class_id], plan.reference_value or ZERO, holding.free_units
             )
-            # A switch from the day before may still be waiting for its dealing day.
-            if amount > 0 and not plan.entries.filter(order__status__in=LIVE_STATUSES).exists():
-                run.make_order(plan, intake.catalogue.calendar.after(day), amount)
+            # An earlier switch may still be waiting to sell this same gain. Whether one that has
+            # sold has also bought depends on the other fund's close, and must not matter.
+            unsold = plan.entries.filter(order__status__in=LIVE_STATUSES, order__sale_booked=False)
+            if amount > 0 and not unsold.exists():
+                _switch(run, plan, day, amount)
         run.save()
     return True
+
+
+def _switch(run: Run, plan: Plan, day: date, amount: Decimal) -> None:
+    """As if the day had been closed on its own evening, however long ago that was."""
+    intake = run.intake
+    due = intake.catalogue.calendar.after(day)
+    if not intake.catalogue.funds[plan.fund_id].is_closed_on(due):
+        follow_mergers(intake, plan, due)
+    if plan.status == Plan.Status.SUSPENDED:  # its holder has died since
+        account_id = intake.holdings_by_id[plan.holding_id].account_id
+        profile = intake.profiles[account_id]
+        intake.profiles[account_id] = replace(profile, client=replace(profile.client, frozen=False))
+    run.make_order(plan, due, amount, _end_of(day))
+
+
+def check_has_looked(holdings: Collection[Holding], today: date, catalogue: Catalogue) -> None:
+    """For an event that must know what the holdings will have: a past day may bring a switch."""
+    theirs = Q(holding__in=holdings) | Q(target_holding__in=holdings)
+    for plan in _watchers().filter(theirs, _still_to_look(), start_date__lt=today):
+        fund = catalogue.funds[plan.fund_id]
+        if first_days_unseen(fund, catalogue).get(fund.pk, today) < today:
+            raise Refusal(
+                Code.WRONG_STATUS,
+                "{name} must first be closed through yesterday, because {plan} may yet switch",
+                name=fund.name,
+                plan=plan.reference,
+            )
 
 
 def first_days_unseen(fund: Fund, catalogue: Catalogue) -> dict[int, date]:
@@ -152,6 +207,8 @@ def first_days_unseen(fund: Fund, catalogue: Catalogue) -> dict[int, date]:
 
     Until they have, a switch may yet appear on the day after it.
     """
+    if not _is_watched(fund):
+        return {}
     touching = _watchers().filter(Q(fund=fund) | Q(target_fund=fund), _still_to_look())
     unseen = {}
     for source_id, final_through, start in touching.values_list(
@@ -167,6 +224,8 @@ def first_days_unseen(fund: Fund, catalogue: Catalogue) -> dict[int, date]:
 
 def holdings_awaiting_a_look(fund: Fund, day: date, catalogue: Catalogue) -> set[int]:
     behind = [id_ for id_, unseen in first_days_unseen(fund, catalogue).items() if unseen < day]
+    if not behind:
+        return set()
     plans = _watchers().filter(_still_to_look(), fund__in=behind, start_date__lt=day)
     return {id_ for pair in plans.values_list("holding", "target_holding") for id_ in pair if id_}
 

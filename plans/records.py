@@ -1,6 +1,7 @@
 """Saving a plan with what follows from its state: its history and its switch lock."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 
 from core import bulk, wording
 from core.wording import Change
@@ -59,19 +60,26 @@ def record_event(
     )
 
 
-def stop_plan(intake: Intake, plan: Plan, action: PlanEvent.Action) -> None:
-    """Revoke at once, with the scheduled orders that were made ahead of their turn."""
-    plan.status, plan.ends_date = Plan.Status.REVOKED, None
-    if plan.kind == Plan.Kind.PERFORMANCE:
-        # Its end alone tells a close that the service has no more days to look at.
-        plan.ends_date = intake.catalogue.funds[plan.fund_id].final_through or rome_date(
-            plan.received_at
-        )
+def stop_plan(
+    intake: Intake, plan: Plan, action: PlanEvent.Action, day: date | None = None
+) -> None:
+    """Revoke it from `day`, by default today, with the orders that were made ahead of their turn.
+
+    An event leaves alone what the plan did before it, whether or not those days are closed yet.
+    """
+    day = day or rome_date(intake.now)
+    plan.status = Plan.Status.REVOKED
+    # Its end alone tells a close that the performance service has no more days to look at.
+    is_watching = plan.kind == Plan.Kind.PERFORMANCE
+    plan.ends_date = min(day, plan.ends_date or day) if is_watching else None
     save_plan(intake, plan, action)
-    for order in Order.objects.filter(
+    coming = Order.objects.filter(
         plan_entry__plan=plan,
         plan_entry__kind=PlanEntry.Kind.SCHEDULED,
         status__in=[Order.Status.PENDING, Order.Status.AWAITING_PAYMENT],
         sale_booked=False,
-    ):
+    )
+    if action == PlanEvent.Action.REVOKED_BY_EVENT:
+        coming = coming.exclude(status=Order.Status.PENDING, reference_date__lt=day)
+    for order in coming:
         withdraw_order(order, intake.now)

@@ -39,6 +39,8 @@ def next_day_with_orders(fund: Fund, after: date | None) -> date | None:
 
 def classes_without_a_nav(fund: Fund, day: date) -> set[int]:
     """Among those that deal on the day. A class with no orders holds nothing up."""
+    if next_day_with_orders(fund, day - ONE_DAY) != day:
+        return set()
     own = own_orders(fund).filter(reference_date=day)
     overflowing = own.filter(target_holding__isnull=False, target_fund__isnull=True)
     needed = {
@@ -53,6 +55,8 @@ def classes_without_a_nav(fund: Fund, day: date) -> set[int]:
 
 
 def holdings_with_earlier_work(fund: Fund, day: date) -> set[int]:
+    if (next_day_with_orders(fund, None) or day) >= day:
+        return set()
     own = own_orders(fund).filter(reference_date__lt=day)
     inbound = switch_ins(fund).filter(switch_in_date__lt=day)
     return {

@@ -1,5 +1,6 @@
 """Adding a closed day to the calendar, and moving what was due on it."""
 
+from copy import copy
 from datetime import date, datetime
 
 from django.db import transaction
@@ -9,10 +10,9 @@ from core import bulk
 from core.locks import Scope, lock
 from funds.catalogue import Catalogue
 from funds.models import Closure, Company, Fund, WindUp
-from orders.intake import Intake
+from orders import rescheduling
 from orders.models import Order
 from orders.scheduling import is_priced, set_days
-from orders.services import redate
 from plans.models import Plan
 from plans.terms import set_next_run
 from rulebook.calendar import ONE_DAY
@@ -53,22 +53,19 @@ def _move_wind_ups(day: date) -> None:
         ):
             wind_up.date += ONE_DAY
         wind_up.save(update_fields=["date"])
-        if wind_up.absorbing_fund_id:
-            Fund.objects.filter(pk=wind_up.fund_id).update(closed_from=wind_up.date)
 
 
 def _move_orders(day: date, now: datetime) -> None:
     """Later orders may move too: a switch counts business days from its receipt."""
-    later = Q(reference_date__gte=day) | Q(switch_in_date__gte=day)
-    statuses = [Order.Status.PENDING, Order.Status.AWAITING_PAYMENT]
-    for stored in Order.objects.filter(later, status__in=statuses).order_by("pk"):
-        intake, order = Intake.for_order(stored, now)
-        set_days(order, intake.catalogue, intake.client(order))
-        if (order.reference_date, order.switch_in_date) == (
-            stored.reference_date,
-            stored.switch_in_date,
-        ):
-            continue
-        if is_priced(order, intake.catalogue):
-            order.not_before_date = day
-        redate(intake, order)
+    later = Order.objects.filter(Q(reference_date__gte=day) | Q(switch_in_date__gte=day))
+    for company_id in Company.objects.order_by("pk").values_list("pk", flat=True):
+        intake, orders = rescheduling.locked(
+            company_id, later.filter(fund__company=company_id), now
+        )
+        for order in orders:
+            # A monthly valuation that falls on a closed day is brought forward.
+            preview = copy(order)
+            set_days(preview, intake.catalogue, intake.client(order))
+            if preview.purchase_date < order.purchase_date and is_priced(preview, intake.catalogue):
+                order.not_before_date = day
+        rescheduling.move(intake, orders)

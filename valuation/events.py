@@ -12,8 +12,8 @@ from rulebook.purchases import Payment
 from rulebook.refusals import Code, Refusal
 from rulebook.switches import carried_lots
 from rulebook.tax import Relief
-from rulebook.vocabulary import Regime
 from valuation.pricing import Pricing
+from valuation.terms import keeping_their_regime
 
 _KIND = Movement.Kind
 
@@ -96,10 +96,7 @@ def arrive(pricing: Pricing, order: Order, sale: Movement, sold: Sequence[Relief
     else:
         leg, payment = pricing.leg(order, _KIND.SWITCH_IN, holding), Payment(sale.net)
         units = payment.units_at(leg.nav)
-    paid_to_enter = order.regime == Regime.FRONT and holding.regime == Regime.BACK
-    whole = NewLot(
-        leg.settlement_date, leg.settlement_date, units, units * leg.nav, is_exit_free=paid_to_enter
-    )
+    whole = NewLot(leg.settlement_date, leg.settlement_date, units, units * leg.nav)
     is_neutral = sale.calculation.untaxed == "neutral"
     lots = carried_lots(whole, leg.nav, sold, tax_neutral=is_neutral)
-    pricing.booking.buy(leg, payment, lots, workings)
+    pricing.booking.buy(leg, payment, keeping_their_regime(lots, order.regime, holding), workings)

@@ -22,17 +22,19 @@ from orders.booking import Booking, Leg
 from orders.models import Charge, Holding, Lot, Movement, Order
 from orders.replay import pools_before
 from orders.reversals import all_sold, reversed_as_unpaid
-from orders.scheduling import terms_date
+from orders.scheduling import final_distribution, terms_date
 from orders.tracing import Trail, trace
 from orders.workings import Workings
 from rulebook import positions, purchases, sales, switches
 from rulebook.fees import Payer
 from rulebook.law import legal_interest, withholding_law
+from rulebook.lineage import Lineage
 from rulebook.numbers import NO_UNITS, ZERO, total, units_nearest
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules
 from rulebook.tax import Relief, Withholding
 from rulebook.vocabulary import Channel, Regime, Tariff
+from valuation import terms
 
 
 @dataclass
@@ -58,7 +60,7 @@ class Pricing:
         priced, since = [], order.details.terms_since or terms_date(order)
         for number, (holding, gross) in enumerate(parts):
             leg = self.leg(order, Movement.Kind.SUBSCRIPTION, holding)
-            lineage = self.catalogue.lineage(holding.share_class_id, since, self.day)
+            lineage = self._lineage(order.details.asked_class, holding, since)
             payment = purchases.subscription_payment(
                 self._rules(holding),
                 self._payer(order),
@@ -76,14 +78,26 @@ class Pricing:
             raise Refusal(Code.BELOW_MINIMUM, "After its fees, the amount buys no units")
         for leg, payment in priced:
             lot = payment.lot(leg.nav, self._settlement_date)
-            if self.catalogue.version(self.fund.company_id, since).id != self._version_id:
-                lot = replace(lot, terms_date=since)
+            lots = [self._on_the_terms_of(since, lot)] if lot.units else []
             if order.details.keeps_its_regime:
-                lot = replace(lot, is_exit_free=order.regime == Regime.FRONT)
-            self.booking.buy(leg, payment, [lot] if lot.units else [], self._purchase_workings)
+                lots = terms.keeping_their_regime(lots, order.regime, leg.holding)
+            self.booking.buy(leg, payment, lots, self._purchase_workings)
+
+    def _on_the_terms_of(self, since: date, lot: positions.NewLot) -> positions.NewLot:
+        is_amended = self.catalogue.version(self.fund.company_id, since).id != self._version_id
+        return replace(lot, terms_date=since) if is_amended else lot
+
+    def _lineage(self, first_class_id: int | None, holding: Holding, since: date) -> Lineage | None:
+        return terms.lineage_through_mergers(
+            self.catalogue, first_class_id, holding.share_class_id, since, self.day
+        )
 
     def sell(self, order: Order) -> None:
         holding, is_switch = order.holding, order.kind == Order.Kind.SWITCH
+        amount, units = order.amount, order.units
+        if order.details.merged_from and order.is_the_investors:
+            nav = self.navs[holding.share_class_id]
+            amount, units = terms.size_after_a_merger(order, nav, self.booking.movements)
         if is_switch and holding.units and holding.regime != order.regime:
             raise Refusal(
                 Code.REGIME_MISMATCH, "The holding has since been bought under the other regime"
@@ -94,11 +108,11 @@ class Pricing:
             self.seller(order),
             is_switch=is_switch,
             is_levy=order.kind == Order.Kind.STAMP_DUTY,
-            is_tax_neutral=is_switch and switches.is_tax_neutral(rules, self._rules(order.target)),
+            is_tax_neutral=is_switch and switches.is_tax_neutral(rules, self._asked_rules(order)),
             certificated=holding.certificated_units if order.is_the_investors else NO_UNITS,
         )
         all_or_nothing = order.origin == Order.Origin.PROGRAMMED
-        sale = seller.sell(order.amount, order.units, all_or_nothing=all_or_nothing)
+        sale = seller.sell(amount, units, all_or_nothing=all_or_nothing)
         self.book_sale(order, kind, seller, sale)
 
     def seller(self, order: Order) -> sales.Seller:
@@ -129,9 +143,9 @@ class Pricing:
     def switch_in(self, order: Order, sale: Movement, sold: Sequence[Relief]) -> None:
         holding, regime = order.target, Regime(order.regime)
         leg = self.leg(order, Movement.Kind.SWITCH_IN, holding)
-        payment = switches.switch_payment(
-            self._rules(order.holding), self._rules(holding), sale.net, regime
-        ).bearing(self._charges_due(holding), leg.nav)
+        payment = self._cheapest_switch(order, sale.net).bearing(
+            self._charges_due(holding), leg.nav
+        )
         lots = switches.switched_lots(
             payment,
             leg.nav,
@@ -140,7 +154,24 @@ class Pricing:
             regime=regime,
             tax_neutral=sale.calculation.untaxed == "neutral",
         )
-        self.booking.buy(leg, payment, lots)
+        if regime == Regime.FRONT and len(lots) == 1 and lots[0].lot_date == self._settlement_date:
+            lots = [self._on_the_terms_of(terms_date(order), lots[0])]
+        self.booking.buy(leg, payment, terms.keeping_their_regime(lots, regime, holding))
+
+    def _cheapest_switch(self, order: Order, gross: Decimal) -> purchases.Payment:
+        """A switch is spared any rise since it arrived, in whichever class it now buys."""
+        since = min(terms_date(order), self.day)
+        lineage = self._lineage(order.details.asked_class, order.target, since)
+        source = self.catalogue.classes[order.holding.share_class_id].key
+        payments = (
+            switches.switch_payment(rules.book.classes[source], rules, gross, Regime(order.regime))
+            for rules, _change in (lineage or Lineage.of(self._rules(order.target))).versions
+        )
+        return min(payments, key=attrgetter("entry_rate"))
+
+    def _asked_rules(self, switch: Order) -> ClassRules:
+        class_id = switch.details.asked_class or switch.target.share_class_id
+        return self.catalogue.rules(class_id, self.day)
 
     def reverse(self, order: Order) -> None:
         """What is left, in its holdings, of the units that an unpaid purchase bought."""
@@ -205,9 +236,12 @@ class Pricing:
 
     def _record_of(self, lot: Lot, holding: Holding, is_pir: bool) -> positions.Lot:
         record = lot.as_record()
-        if self.catalogue.is_amended(self.fund.company_id):
-            since = self.catalogue.subscribed_on(record)
-            lineage = self.catalogue.lineage(holding.share_class_id, since, self.day)
+        has_absorbed = holding.share_class_id in self.catalogue.absorbed_by
+        if has_absorbed or self.catalogue.is_amended(self.fund.company_id):
+            first_class_id = (
+                self.booking.first_classes.get(lot.purchase_id) if has_absorbed else None
+            )
+            lineage = self._lineage(first_class_id, holding, self.catalogue.subscribed_on(record))
             record = replace(record, lineage=lineage)
         if not (is_pir and (spared := self.booking.spared_taxes[lot.pk])):
             return record
@@ -277,6 +311,11 @@ class Pricing:
         )
         oldest = lots.order_by("holding_id", "lot_date").distinct("holding_id")
         return {lot.holding_id: lot.as_record() for lot in oldest.iterator()}
+
+    @cached_property
+    def has_ended(self) -> bool:
+        """Whether the fund redeems its last units today, and so can issue no more."""
+        return (final_distribution(self.fund) or date.max) <= self.day
 
     @cached_property
     def _version_id(self) -> int:

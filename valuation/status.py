@@ -21,6 +21,7 @@ class State(StrEnum):
     NEEDS_OTHER_FUND = "needs_other_fund"
     FAILED = "failed"
     NOT_DEALING = "not_dealing"
+    TO_COME = "to_come"  # the first day of a fund that has closed none
 
 
 @dataclass
@@ -61,7 +62,8 @@ def day_status(fund: Fund, now: datetime, catalogue: Catalogue) -> DayStatus:
     elif is_dormant:
         status.state, status.day = State.NOT_DEALING, fund.final_through or day
     elif day > today or (day == today and calendar.still_takes_orders(today, now)):
-        status.state, status.day = State.UP_TO_DATE, fund.final_through or day
+        status.state = State.UP_TO_DATE if fund.final_through else State.TO_COME
+        status.day = fund.final_through or day
     else:
         _find_what_it_waits_for(status, catalogue)
     return status
@@ -80,6 +82,10 @@ def _find_what_it_waits_for(status: DayStatus, catalogue: Catalogue) -> None:
     status.state = State.READY
     if merger := WindUp.objects.filter(absorbing_fund=fund, has_orders=False, date=day).first():
         status.state, status.waiting_for = State.NEEDS_OTHER_FUND, [merger.fund.name]
+    merger = fund.wind_ups.filter(absorbing_fund__isnull=False, has_orders=False, date=day).first()
+    if merger and merger.absorbing_fund and not agenda.is_closed_before(merger.absorbing_fund, day):
+        status.state = State.NEEDS_OTHER_FUND
+        status.waiting_for = [merger.absorbing_fund.name]
     if fund.sealed_through and day <= fund.sealed_through:
         unsold = agenda.switch_ins(fund).filter(switch_in_date=day, sale_booked=False)
         unseen = performance.first_days_unseen(fund, catalogue)

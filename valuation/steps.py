@@ -2,17 +2,15 @@
 
 A holding takes its movements strictly in order. So when an order has to wait (for another fund's
 sale, or for a NAV) the later orders on its holdings wait with it, and all the others go ahead.
+An order that raises an error is set aside, and holds nothing up.
 """
 
-import logging
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
-from typing import Any
 
 from django.db import transaction
-from django.db.models import Q
 
 from core import bulk, outbox
 from funds.catalogue import Catalogue
@@ -22,7 +20,7 @@ from investors.clients import load_profiles
 from orders import outcomes, pir
 from orders.booking import Booking
 from orders.intake import locking
-from orders.kinds import ORDERS, Turn
+from orders.kinds import ORDERS, Step, movement_kinds
 from orders.models import Holding, LotRelief, Movement, Order, PirEntry
 from orders.models.orders import LIVE_STATUSES
 from plans import performance
@@ -31,10 +29,10 @@ from rulebook.switches import uses_pir_room
 from valuation import agenda
 from valuation.dispatch import price_first_step, price_second_step
 from valuation.pricing import Pricing
+from valuation.turns import own_orders_in_turn, switch_ins_in_turn
 
-logger = logging.getLogger(__name__)
 ORDERS_AT_A_TIME = 2500
-_IS_DEFERRED: Any = Q(particulars__has_key="deferred_from")
+_LEAVING_KINDS = movement_kinds(lambda traits: traits.step is Step.LEAVING)
 
 
 @transaction.atomic
@@ -48,57 +46,47 @@ def deal_own_orders(fund: Fund, day: date, now: datetime, catalogue: Catalogue) 
     if not moved:
         return False
     turns = _Turns(fund, day, now, catalogue, moved)
-    # Read again under the locks.
-    in_turn = due.order_by("pk").values_list("pk", "kind", "origin", "received_at", _IS_DEFERRED)
-    for step, orders in turns.batches([row[0] for row in sorted(bulk.fetch(in_turn), key=_turn)]):
-        sales = (order for order in orders if ORDERS[order.kind].takes_units)
-        step.start(selling={id_ for order in sales for id_ in agenda.holdings_moved_by(order)})
-        for order in orders:
-            holding_ids = agenda.holdings_moved_by(order)
-            priced = holding_ids[1:] if order.overflow_amount == order.amount else holding_ids
-            step.attempt(order, holding_ids, priced, partial(step.price_own_order, order))
+    turns.deal(own_orders_in_turn(due), _deal_own_orders)  # read again, under the locks
     FundDay.objects.filter(fund=fund, date=day, state="sealed").update(state=FundDay.State.DEALT)
     return turns.has_progressed
 
 
-def _turn(row: tuple[int, str, str, datetime, bool | None]) -> tuple[Turn, float]:
-    _id, kind, origin, received_at, is_deferred = row
-    turn = ORDERS[kind].turn
-    if turn == Turn.SALE and is_deferred:
-        return Turn.DEFERRED, received_at.timestamp()
-    if turn == Turn.SALE and origin == Order.Origin.PROGRAMMED:
-        return Turn.PROGRAMMED_SALE, 0
-    return turn, 0
+def _deal_own_orders(step: "_Step", orders: list[Order]) -> None:
+    sales = (order for order in orders if ORDERS[order.kind].takes_units)
+    step.start(selling={id_ for order in sales for id_ in agenda.holdings_moved_by(order)})
+    for order in orders:
+        holding_ids = agenda.holdings_moved_by(order)
+        priced = holding_ids[1:] if order.overflow_amount == order.amount else holding_ids
+        step.attempt(order, holding_ids, priced, partial(step.price_own_order, order))
 
 
 @transaction.atomic
 def deal_switch_ins(fund: Fund, day: date, now: datetime, catalogue: Catalogue) -> bool:
-    due = agenda.switch_ins(fund).filter(switch_in_date=day).order_by("pk")
+    due = agenda.switch_ins(fund).filter(switch_in_date=day)
     moved = set(due.values_list("target_holding", flat=True))
     if not moved:
         return False
     turns = _Turns(fund, day, now, catalogue, moved)
     for waiting in bulk.load(agenda.own_orders(fund).filter(reference_date=day)):
         turns.blocked.update(agenda.holdings_moved_by(waiting))
-    for step, orders in turns.batches(list(due.values_list("pk", flat=True))):
-        step.start(selling=set())
-        sold = bulk.among(order.pk for order in orders if order.sale_booked)
-        departures = Movement.objects.filter(order__in=sold).exclude(
-            kind=Movement.Kind.TRANSFER_TAX
-        )
-        sales = {sale.order_id: sale for sale in bulk.load(departures)}
-        taken = LotRelief.objects.filter(
-            movement__in=bulk.among(each.pk for each in sales.values())
-        )
-        reliefs = bulk.grouped(taken.select_related("lot"), "movement_id")
-        for order in orders:
-            target = [order.target.pk]
-            if sale := sales.get(order.pk):
-                price = partial(step.price_switch_in, order, sale, reliefs[sale.pk])
-                step.attempt(order, target, target, price)
-            else:
-                turns.blocked.update(target)
+    turns.deal(switch_ins_in_turn(due), _deal_switch_ins)
     return turns.has_progressed
+
+
+def _deal_switch_ins(step: "_Step", orders: list[Order]) -> None:
+    step.start(selling=set())
+    sold = bulk.among(order.pk for order in orders if order.sale_booked)
+    departures = Movement.objects.filter(order__in=sold, kind__in=_LEAVING_KINDS)
+    sales = {sale.order_id: sale for sale in bulk.load(departures)}
+    taken = LotRelief.objects.filter(movement__in=bulk.among(each.pk for each in sales.values()))
+    reliefs = bulk.grouped(taken.select_related("lot"), "movement_id")
+    for order in orders:
+        target = [order.target.pk]
+        if sale := sales.get(order.pk):
+            price = partial(step.price_switch_in, order, sale, reliefs[sale.pk])
+            step.attempt(order, target, target, price)
+        else:
+            step.blocked.update(target)
 
 
 class _Turns:
@@ -113,12 +101,34 @@ class _Turns:
         self.blocked |= performance.holdings_awaiting_a_look(fund, day, catalogue)
         self.has_progressed = False
 
-    def batches(self, order_ids: Sequence[int]) -> Iterator[tuple["_Step", list[Order]]]:
-        """Each is saved before the next is loaded, which keeps the memory flat."""
+    def deal(self, order_ids: Sequence[int], work: "_Work") -> None:
+        """Each batch is saved before the next is loaded, which keeps the memory flat."""
         for start in range(0, len(order_ids), ORDERS_AT_A_TIME):
-            step = _Step(self)
-            yield step, step.load(order_ids[start : start + ORDERS_AT_A_TIME])
-            self.has_progressed |= step.save()
+            self._deal_batch(order_ids[start : start + ORDERS_AT_A_TIME], work)
+
+    def _deal_batch(self, order_ids: Sequence[int], work: "_Work") -> None:
+        """A batch that fails is undone and halved, until the order at fault is alone."""
+        blocked_before = set(self.blocked)
+        try:
+            with transaction.atomic():
+                step = _Step(self)
+                work(step, step.load(order_ids))
+                self.has_progressed |= step.save()
+        except outcomes.PASSING_ERRORS:
+            raise
+        except Exception as error:
+            self.blocked.intersection_update(blocked_before)
+            if half := len(order_ids) // 2:
+                self._deal_batch(order_ids[:half], work)
+                self._deal_batch(order_ids[half:], work)
+            else:
+                order = Order.objects.get(pk=order_ids[0])
+                outcomes.set_aside_after(error, order)
+                outcomes.save_outcomes([order])
+                self.has_progressed = True
+
+
+_Work = Callable[["_Step", list[Order]], None]
 
 
 class _Step:
@@ -175,7 +185,6 @@ class _Step:
             reason = Refusal(Code.INVALID_DATE, "{day} is no longer a valuation day", day=self.day)
             outcomes.mark(order, Order.Status.HELD, reason)
             return
-        booked = len(self.booking.movements)
         try:
             if before - {Order.Status.EXECUTED}:
                 raise Refusal(Code.WRONG_STATUS, "The order that it replaces could not be undone")
@@ -183,14 +192,6 @@ class _Step:
         except Refusal as refusal:
             status = Order.Status.HELD if order.sale_booked else Order.Status.REJECTED
             outcomes.mark(order, status, refusal)
-        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-            if len(self.booking.movements) != booked:
-                raise  # it is half in the booking, so the whole step must roll back
-            logger.exception("Order %s could not be priced", order.reference)
-            reason = Refusal(
-                Code.NOT_PRICEABLE, "It could not be priced: {error}", error=repr(error)
-            )
-            outcomes.mark(order, Order.Status.HELD, reason)
 
     def _statuses_of(self, order_ids: Sequence[int]) -> set[str]:
         if not order_ids:

@@ -1,6 +1,8 @@
 """Giving every holder an order for a merger, or for a distribution of a fund in liquidation.
 
 As for a coupon, the close stops short of the day until this is done. So does the absorbing fund's.
+It is done only once the day has a NAV. Until then a closure may move the day, and the `WindUp` row
+is the one place that knows it.
 """
 
 from datetime import date, datetime
@@ -13,6 +15,7 @@ from django.db.models import Q, QuerySet
 from core.compiled import compiled
 from core.locks import Scope, lock
 from funds.models import Fund, WindUp
+from orders import rescheduling
 from orders.charges import carry_charges
 from orders.intake import Intake
 from orders.models import Holding, Order
@@ -40,7 +43,13 @@ def _due(fund: Fund) -> WindUp | None:
     if fund.closed_from is None:
         return None
     wind_up = fund.wind_ups.filter(has_orders=False).first()
-    return wind_up if wind_up and agenda.is_closed_before(fund, wind_up.date) else None
+    if wind_up is None:
+        return None
+    both = Fund.objects.filter(pk__in=filter(None, [fund.pk, wind_up.absorbing_fund_id]))
+    if not any(wind_up.date <= (each.priced_through or date.min) for each in both):
+        return None
+    # The absorbing fund too: its holdings take their regime from what they have on the day.
+    return wind_up if all(agenda.is_closed_before(each, wind_up.date) for each in both) else None
 
 
 def is_due(fund: Fund) -> bool:
@@ -66,7 +75,17 @@ def order_next(fund: Fund, now: datetime) -> bool:
         _order(wind_up, Intake(fund.company_id, accounts[start : start + ACCOUNTS_AT_A_TIME], now))
     wind_up.has_orders = True
     wind_up.save(update_fields=["has_orders"])
+    if wind_up.absorbing_fund_id:
+        _carry_later_orders(wind_up, now)
     return True
+
+
+def _carry_later_orders(merger: WindUp, now: datetime) -> None:
+    """The orders that were to deal in the fund on the merger's day or after it."""
+    own = Q(fund=merger.fund_id, reference_date__gte=merger.date, sale_booked=False)
+    inbound = Q(target_fund=merger.fund_id, switch_in_date__gte=merger.date)
+    later = Order.objects.filter(own | inbound).exclude(kind=Order.Kind.MERGER)
+    rescheduling.move(*rescheduling.locked(merger.fund.company_id, later, now))
 
 
 def _plans_in(fund: Fund) -> QuerySet[Plan]:

@@ -43,6 +43,7 @@ _URGENCY = (
     State.RUNNING,
     State.NEEDS_OTHER_FUND,
     State.UP_TO_DATE,
+    State.TO_COME,
     State.NOT_DEALING,
 )
 
@@ -189,6 +190,7 @@ def _state(status: DayStatus) -> tuple[Badge, object]:
     }
     states: dict[State, tuple[Badge, object]] = {
         State.UP_TO_DATE: (Badge(_("Closed"), "good"), ""),
+        State.TO_COME: (Badge(_("Still to come")), ""),
         State.NEEDS_NAV: (Badge(_("Waiting for a NAV"), "warning"), classes),
         State.NAV_TO_CONFIRM: (Badge(_("NAV to confirm"), "warning"), classes),
         State.READY: (Badge(_("Ready to close"), "busy"), ""),

@@ -18,6 +18,7 @@ from desk.screens.order_entry import Redeem, Subscribe, Switch
 from desk.screens.order_events import Defer, Rebook, flag_notes
 from desk.screens.payouts import OverdueFilter, money_panels
 from desk.screens.register import calculation
+from desk.screens.set_aside import GiveUp, Redirect
 from desk.screens.tables import ORDER_RELATIONS, letters_table
 from funds.catalogue import Catalogue
 from lifecycle.models import Case
@@ -72,10 +73,12 @@ class Cancel(OrderAction):
 
 class Release(OrderAction):
     slug, label, is_primary = "release", _("Release"), True
-    explanation = _("The order is checked again, and goes to the first day that is still open.")
+    explanation = _(
+        "The order goes to the first day that is still open, on the terms that it came with."
+    )
 
     def is_available(self) -> bool:
-        return self.record.status == Order.Status.HELD and not services.awaits_approval(self.record)
+        return services.is_set_aside(self.record)
 
     def perform(self, form: DeskForm) -> None:
         services.release_order(self.record, self.now)
@@ -125,6 +128,8 @@ class OrderAdmin(DeskAdmin[Order]):
         RecordPayment,
         Release,
         Cancel,
+        Redirect,
+        GiveUp,
         Reverse,
         Defer,
         Rebook,

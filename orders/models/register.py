@@ -145,6 +145,7 @@ class Lot(models.Model):
     # The movement that first bought its units, if they have since moved with their tax cost.
     first_purchase_id = models.BigIntegerField(null=True)
     is_exit_free = models.BooleanField(default=False)  # front load, merged into a back-load holding
+    is_back_load = models.BooleanField(default=False, db_default=False)  # and the other way round
 
     class Meta:
         verbose_name = _("lot")
@@ -182,6 +183,7 @@ class Lot(models.Model):
             purchase_id=self.purchase_id,
             terms_date=self.terms_date,
             is_exit_free=self.is_exit_free,
+            is_back_load=self.is_back_load,
         )
 
 

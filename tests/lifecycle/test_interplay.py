@@ -136,7 +136,6 @@ def test_no_order_reaches_a_fund_that_has_merged(office):
         office.subscribe(account, "zenit-megatrend/I", 1_000, service=Service.EXECUTION_ONLY)
     switch = office.at("2025-04-15").switch(account, SHORT, MEGA)
     suspend(office, SHORT, "2025-04-15", "2025-05-09")
-    assert fresh(switch).refusal_code == "fund_closed"
     late = office.at("2025-04-28").subscribe(account, MEGA, 1_000, regime=BACK, value_date=None)
     through_the_merger(office)
     record_payment(
@@ -144,6 +143,12 @@ def test_no_order_reaches_a_fund_that_has_merged(office):
     )
     with refused("too_late"):
         office.approve()
+    office.close("2025-05-13", {SHORT: 10, BONDS: 5})
+    assert (fresh(switch).status, units(account, MEGA), units(account, BONDS)) == (
+        "executed",
+        0,
+        1_999,
+    )
 
 
 def test_stamp_duty_follows_a_change_of_distributor_and_a_merger(office):
