@@ -39,6 +39,9 @@ class Bank:
         day = self.world.today + timedelta(days=days)
         self.diary.append(Entry(day, order.amount, order.reference, order.holding.account.iban))
 
+    def book_now(self, amount, reference, iban):
+        self._book([Entry(self.world.today, amount, reference, iban)])
+
     def send_back(self, item, reason):
         self.returnable.remove(item.pk)
         entry = Entry(self.world.today, -_signed(item), item.reference, item.iban, reason)

@@ -9,17 +9,20 @@ from decimal import Decimal
 
 from django.db.models import F, Q, Sum
 
-from funds.models import WindUp
+from funds.models import Nav, WindUp
+from ledger.models import JournalLine, OpenItem
 from orders.models import Holding, LotRelief, Movement, Order, PirEntry
 from orders.verification import verify_register
-from payments.models import BankEntry
+from payments.models import Debt, HoldRelease, Item
 from rulebook.calendar import ONE_DAY
+from rulebook.fees import entry_rate
 from tests.stress.failure import Failure
 from tests.stress.market import nav_of
 
 EVERY_DAY = []
 AT_THE_END = []  # what is costly to check, and does not heal
 LIVE = ("awaiting_payment", "held", "pending")
+GOOD_REASONS = ("pir_limit", "fund_closed")  # for an order to be set aside
 
 
 def holds(when):
@@ -43,7 +46,7 @@ def the_books_verify(world):
 
 @holds(EVERY_DAY)
 def our_bank_balance_is_the_banks(world):
-    ours = BankEntry.objects.filter(is_booked=True).aggregate(sum=Sum("amount", default=0))["sum"]
+    ours = JournalLine.objects.filter(account="bank").aggregate(sum=Sum("amount", default=0))["sum"]
     if ours != world.bank.balance:
         yield f"we have {ours}, and the bank has {world.bank.balance}"
 
@@ -51,17 +54,39 @@ def our_bank_balance_is_the_banks(world):
 @holds(AT_THE_END)
 def nobody_is_paid_more_than_they_are_owed(world):
     owed = Counter()
-    for account_id, kind, net in Movement.objects.values_list("holding__account", "kind", "net"):
-        account = world.accounts[world.names[account_id]]
-        is_nominees = account.distributor and account.distributor.is_nominee
-        iban = account.distributor.settlement_iban if is_nominees else account.iban
-        if kind in ("redemption", "coupon", "compensation"):
-            owed[iban] += net
-        elif kind == "reinvestment":
-            owed[iban] -= net
+    for each in Movement.objects.select_related("holding", "order__undoes"):
+        iban = world.iban_of(each.holding.account_id)
+        if each.kind in ("redemption", "coupon", "compensation", "tax_refund"):
+            owed[iban] += each.net
+        elif each.kind == "reinvestment":
+            owed[iban] -= each.net
+        elif each.kind == "restored" and each.order.undoes.kind == "redemption":
+            owed[iban] -= each.order.undoes.net
+    # What was paid in error is a debt, and a debit that bought nothing goes back.
+    for account, amount in Debt.objects.values_list("account", "amount"):
+        owed[world.iban_of(account)] += amount
+    is_void = Q(order__status__in=["rejected", "cancelled"]) | Q(order__reversals__isnull=False)
+    for item in Item.objects.filter(is_void, status="settled").distinct():
+        owed[item.iban] += item.amount
     for iban, paid in world.bank.paid_to.items():
-        if paid > owed[iban]:
+        if paid > max(owed[iban], 0):
             yield f"{iban} has had {paid}, and was owed {owed[iban]}"
+
+
+@holds(AT_THE_END)
+def money_that_never_came_is_not_paid_out(world):
+    paid = world.bank.paid_to[world.accounts["Elena"].iban]
+    if paid and not HoldRelease.objects.exists():
+        yield f"Elena has had {paid}"
+
+
+@holds(AT_THE_END)
+def no_money_is_left_on_an_order_that_is_over(world):
+    """It has become units, a payout or a debt. Only a purchase may still await its payment."""
+    left = dict(OpenItem.objects.filter(account="orders").values_list("item_id", "balance"))
+    over = Order.objects.filter(pk__in=left).exclude(status__in=LIVE).exclude(kind="subscription")
+    for order in over.exclude(reversals__status__in=LIVE):
+        yield f"{world.name_of(order)} has {left[order.pk]}"
 
 
 @holds(AT_THE_END)
@@ -73,7 +98,9 @@ def no_pir_limit_is_passed(world):
     )
     for each in into_a_pir.filter(fresh_money).select_related("holding__account", "order"):
         # A switch is checked at the last known NAV, which the market may then outrun.
-        gross = each.gross * (Decimal("0.9") if each.kind == "switch_in" else 1)
+        reserved = each.order.pir_entries.order_by("pk").first()
+        is_estimated = reserved and each.kind == "switch_in"
+        gross = min(each.gross, reserved.amount) if is_estimated else each.gross
         paid[each.holding.account.holder_id, each.priced_date.year] += gross
     for (_holder, year), amount in paid.items():
         if amount > world.market.pir_limit:
@@ -104,7 +131,7 @@ def every_live_order_waits_for_something_that_can_come(world):
     for order in Order.objects.filter(status__in=["pending", "held"]):
         legs = [(order.target_fund_id, order.switch_in_date)] if order.target_fund_id else []
         legs += [] if order.sale_booked else [(order.fund_id, order.reference_date)]
-        if order.status == "held" and order.refusal_code != "too_late":
+        if order.status == "held" and order.refusal_code not in GOOD_REASONS:
             yield f"{world.name_of(order)} is set aside: {order.reason_text}"
         for fund, day in legs if order.status == "pending" else ():
             if day < world.today or not catalogue.is_valuation_day(catalogue.funds[fund], day):
@@ -131,7 +158,7 @@ def what_the_company_owes_or_is_owed_is_not_dropped(world):
 @holds(AT_THE_END)
 def every_deal_is_at_its_days_nav(world):
     for each in Movement.objects.select_related("order", "share_class"):
-        nav = nav_of(world.story.seed, each.share_class.key, each.priced_date)
+        nav = nav_of(world.story, each.share_class.key, each.priced_date)
         if each.nav != nav and not each.order.details.as_of:
             yield f"{world.name_of(each.order)} got {each.nav}, and the NAV was {nav}"
         # Rounding costs less than a thousandth of a unit, and never favours the investor.
@@ -165,16 +192,18 @@ def a_switch_buys_with_what_it_sold_on_the_terms_that_it_came_with(world):
         if bought.gross != sold.net:
             yield f"{world.name_of(order)} sold for {sold.net}, and bought for {bought.gross}"
         arrival = order.due_date or order.received_at.date()
-        old, new = (
-            catalogue.rules(each.share_class_id, arrival).terms.entry_fee for each in (sold, bought)
-        )
-        most = max(_rate(new) - _rate(old), 0)
+        old, new = (catalogue.rules(each.share_class_id, arrival).terms for each in (sold, bought))
+        most = max(entry_rate(new, sold.net) - entry_rate(old, sold.net), 0)
         if bought.entry_rate > most:
             yield f"{world.name_of(order)} paid {bought.entry_rate}, and not {most}"
 
 
-def _rate(entry_fee):
-    return max((band.rate for band in entry_fee.bands), default=0) if entry_fee else 0
+@holds(AT_THE_END)
+def a_fund_ends_on_the_day_that_it_says(world):
+    days = set(WindUp.objects.values_list("fund", "date"))
+    ending = Order.objects.filter(kind__in=["merger", "liquidation"])
+    for fund, day in set(ending.values_list("fund", "reference_date")) - days:
+        yield f"its holders' orders are for {day}, and fund {fund} has no event that day"
 
 
 @holds(AT_THE_END)
@@ -187,3 +216,27 @@ def a_lot_keeps_its_regime(world):
         if is_traced and (bought.order.regime == "back") != bool(relief.exit_rate):
             name = world.name_of(relief.movement.order)
             yield f"{name} paid {relief.exit_rate} on a {bought.order.regime}-load lot"
+
+
+@holds(AT_THE_END)
+def a_coupon_goes_to_those_who_held_before_its_ex_date(world):
+    for order in Order.objects.filter(kind="coupon").select_related("coupon"):
+        before = order.holding.movements.filter(reference_date__lt=order.coupon.ex_date)
+        if (held := sum(each.units_change for each in before)) != order.units:
+            yield f"{world.name_of(order)} is for {order.units} units, and {held} were held"
+
+
+@holds(AT_THE_END)
+def whoever_bought_too_dear_is_made_good(world):
+    for nav in Nav.objects.filter(value__lt=F("first_value") * Decimal("0.99")):
+        harmed = Movement.objects.filter(
+            kind="subscription",
+            share_class=nav.share_class_id,
+            reference_date=nav.date,
+            top_up=None,
+            order__reversals=None,
+            net__gt=10,
+        )
+        for each in harmed:
+            if not Order.objects.filter(compensates=each).exists():
+                yield f"{world.name_of(each.order)} paid {each.nav}, and the NAV is {nav.value}"

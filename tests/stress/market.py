@@ -1,7 +1,6 @@
 """The funds that a story deals in, and their NAVs."""
 
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 from random import Random
 
@@ -63,13 +62,12 @@ MARKETS = {
         ),
     )
 }
-_EPOCH = date(2025, 9, 1)
 
 
-def nav_of(seed, class_key, day):
-    """It drifts and wobbles, always within the tolerance that needs no second person."""
-    trend = Random(f"{seed} {class_key}")
+def nav_of(story, class_key, day):
+    """It drifts and wobbles. Some of Zenit's climb fast, to keep its performance service busy."""
+    trend = Random(f"{story.seed} {class_key}")
     price = trend.choice([5, 10, 23.456])
-    drift = trend.choice([0.9992, 1.0005, 1.0012 if "acomea" in class_key else 1.003])
-    wobble = Random(f"{seed} {class_key} {day}").uniform(0.996, 1.004)
-    return Decimal(f"{price * drift ** (day - _EPOCH).days * wobble:.3f}")
+    drift = trend.choice([0.999, 1.001, 1.012 if story.company == "zenit" else 1.002])
+    wobble = Random(f"{story.seed} {class_key} {day}").uniform(0.996, 1.004)
+    return Decimal(f"{price * drift ** (day - story.pivot).days * wobble:.3f}")

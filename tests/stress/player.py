@@ -14,9 +14,10 @@ from funds.catalogue import Catalogue
 from funds.models import Coupon, WindUp
 from funds.navs import NavEntry, record_navs
 from lifecycle.ending import end_plans_in_liquidation
+from lifecycle.set_aside import Redirection
 from orders.models import Order
+from orders.services import cancel_order, set_aside_orders
 from payments import collecting
-from payments.allocating import free_money_of_failed_orders
 from payments.payouts import raise_payouts
 from plans.due import run_due_plans
 from plans.models import Plan
@@ -101,9 +102,20 @@ class _Playing:
                 self.take(step)
         world.now = datetime.combine(day, time(18), ROME)
         world.bank.work()
+        self.resolve_what_is_set_aside()
         self.run_tasks()
         world.now = datetime.combine(day + ONE_DAY, time(0, 1), ROME)
         self.evening(day)
+
+    def resolve_what_is_set_aside(self):
+        """An order that a move left without PIR room, or without its fund."""
+        world = self.world
+        for order in set_aside_orders().filter(reason__code__in=invariants.GOOD_REASONS):
+            if order.sale_booked:
+                home = order.holding.share_class_id
+                world.happen(Redirection(order_id=order.pk, share_class_id=home, reason="Chiesto"))
+            else:
+                cancel_order(order, world.now)
 
     def run_tasks(self):
         if Plan.objects.exists():
@@ -126,10 +138,10 @@ class _Playing:
         entries = []
         for fund in funds:
             first = self.priced.get(fund.pk, self.first_day - ONE_DAY) + ONE_DAY
-            self.priced[fund.pk] = max(through, first - ONE_DAY)
             for day in agenda.valuation_days(fund, first, through, catalogue):
+                self.priced[fund.pk] = day
                 entries += [
-                    NavEntry(each, day, nav_of(self.story.seed, each.key, day))
+                    NavEntry(each, day, nav_of(self.story, each.key, day))
                     for each in self.world.classes_of(fund)
                 ]
         if entries:
@@ -147,8 +159,7 @@ class _Playing:
             self.settle()
 
     def settle(self):
-        raise_payouts()
-        free_money_of_failed_orders(self.world.now)
+        raise_payouts(self.world.now)
 
     def finish(self):
         self.is_caught_up = False
@@ -278,8 +289,9 @@ class _Late(_Playing):
             self._close_some(Random(f"{self.story.seed} {day} again"), day, chance=0.6)
         super().catch_up()
 
-    def _close_some(self, random, day, chance=0.15):
-        funds = list(self.world.funds())
+    def _close_some(self, random, day, chance=0.25):
+        laggard = Random(self.story.seed).choice(self.world.fund_ids)
+        funds = list(self.world.funds().exclude(pk=laggard))
         random.shuffle(funds)
         for fund in funds:
             if random.random() < chance:

@@ -74,10 +74,15 @@ def shrink(world, story, failure):
     return failure
 
 
-def _fails(world, story, rule):
+def trial(world, story):
+    """The story's failure, if it has one."""
     try:
-        if story.steps:
-            play(world, story)
+        play(world, story)
     except Failure as failure:
-        return failure if failure.rule == rule else None
+        return failure
     return None
+
+
+def _fails(world, story, rule):
+    failure = trial(world, story) if story.steps else None
+    return failure if failure and failure.rule == rule else None

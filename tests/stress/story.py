@@ -44,11 +44,11 @@ def story_of(seed):
         Phase.NOTICE: [_weekday(pivot - NOTICE)],
         Phase.CROWD: random.sample(near, CROWDED_DAYS),
     }
-    # Each story leaves out about half of the actions, so that the rest repeat and collide.
+    # Each story leaves out more than half of the actions, so that the rest repeat and collide.
     cast = [
         each
         for each in ACTIONS.values()
-        if market.company in each.companies and (each.is_staple or random.random() < 0.5)
+        if market.company in each.companies and (each.is_staple or random.random() < 0.4)
     ]
     steps = []
     for phase, count in STEPS.items():

@@ -47,6 +47,7 @@ class World(Office):
             "Bruno": self.account(name="Bruno"),
             "Carla": self.account(name="Carla", distributor=nominee),
             "Dario": self.account(name="Dario"),
+            "Elena": self.account(name="Elena"),  # her money never comes
         }
         self.names = {account.pk: name for name, account in self.accounts.items()}
         self._bank_accounts = {}
@@ -57,6 +58,7 @@ class World(Office):
             self._bank_accounts[market.company] = opened
             for name in ("Anna", "Bruno", "Dario"):
                 mandate_for(self, self.accounts[name], key)
+        Fund.objects.update(nav_tolerance=100)
 
     def begin(self, story):
         self.story = story
@@ -85,6 +87,12 @@ class World(Office):
     def valuation_day(self, fund, days_ahead):
         calendar = Catalogue().fund_calendar(fund, self.today)
         return calendar.valuation_day_from(self.today + timedelta(days=days_ahead))
+
+    def iban_of(self, account_id):
+        """Where the account's payouts go."""
+        account = self.accounts[self.names[account_id]]
+        is_nominees = account.distributor and account.distributor.is_nominee
+        return account.distributor.settlement_iban if is_nominees else account.iban
 
     def regimes_for(self, account, key):
         rules = Catalogue().rules(self.cls(key).pk, self.today)

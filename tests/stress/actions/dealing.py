@@ -13,8 +13,8 @@ from tests.stress.actions.registry import Phase, action
 EVER = Phase.OPENING | Phase.NOTICE | Phase.CROWD
 
 
-def buy(world, **terms):
-    account = world.pick_account()
+def buy(world, account=None, **terms):
+    account = account or world.pick_account()
     key = world.pick_class(account)
     amount = world.pick([1_000, 10_005, 25_000, world.market.pir_limit])
     regime = world.pick(world.regimes_for(account, key))
@@ -35,6 +35,11 @@ def subscribe_off_premises(world):
 @action(2)
 def subscribe_and_pay_later(world):
     world.bank.transfer_for(buy(world, value_date=None), days=world.pick([1, 4]))
+
+
+@action(3, EVER)
+def subscribe_and_never_pay(world):
+    buy(world, world.accounts["Elena"])
 
 
 def size(world):

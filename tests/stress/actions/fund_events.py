@@ -26,7 +26,7 @@ def close_a_day(world):
         add_closure(day, "Lutto nazionale", world.now)
 
 
-@action(9, Phase.NOTICE, only=MANY_FUNDS)
+@action(6, Phase.NOTICE, only=MANY_FUNDS, staple=True)
 def merge(world):
     fund = world.pick_fund()
     absorbing = world.pick_fund(but=fund)
@@ -103,7 +103,7 @@ def correct_a_nav(world):
     world.approve()
 
 
-@action(2, Phase.NOTICE)
+@action(5, Phase.NOTICE)
 def raise_the_fees(world):
     effective = f"effective_date: {world.story.pivot}"
     text = re.sub(r"effective_date: \S+", effective, shipped(world.market.company), count=1)

@@ -62,7 +62,7 @@ def issue_a_certificate(world):
     world.happen(certificates.Certification(holding_id=holding.pk, issued=[units]))
 
 
-@action(1, staple=True)
+@action(1, staple=True, waits=True)
 def return_certificates(world):
     holding = world.pick_holding(certificated_units__gt=0)
     returned = [each.pk for each in certificates.outstanding(holding)]

@@ -1,9 +1,12 @@
 """Payouts, and what a bank can do to a payment."""
 
+from decimal import Decimal
+
 from orders.reversals import request_reversal
-from payments import payouts
+from payments import debts, payouts
+from payments.allocating import match_debt
 from payments.batches import prepare_batch
-from payments.models import Item, Payout
+from payments.models import BankEntry, Debt, Item, Payout
 from tests.stress.actions.registry import action
 
 
@@ -20,14 +23,14 @@ def bounce_a_debit(world):
     world.bank.send_back(order.debit, "AM04")
 
 
-@action()
+@action(waits=True)
 def bounce_a_payout(world):
     order = world.pick_order(payout__items__in=world.bank.returnable)
     item = Item.objects.filter(payout__order=order, pk__in=world.bank.returnable).earliest("pk")
     world.bank.send_back(item, "AC04")
 
 
-@action(1, staple=True)
+@action(1, staple=True, waits=True)
 def reissue_a_payout(world):
     order = world.pick_order(payout__status="rejected")
     payouts.reissue(Payout.objects.filter(order=order, status="rejected").earliest("pk"))
@@ -37,6 +40,42 @@ def reissue_a_payout(world):
 def reverse_as_unpaid(world):
     order = world.pick_order(kind="subscription", status="executed")
     request_reversal(order, "Insoluto", world.maker, world.now)
+    world.approve()
+
+
+@action(2, waits=True)
+def release_a_hold(world):
+    order = world.pick_order(payout__status="due", holding__account=world.accounts["Elena"])
+    payouts.release_hold(order.payout, "Garantito dal collocatore", world.checker, world.now)
+
+
+@action(1, only=("zenit",), waits=True)
+def pay_by_cheque(world):
+    payout = world.pick_order(payout__status="due").payout
+    number = f"77{payout.pk:08d}"
+    payouts.record_cheque(payout, number, world.today)
+    amount = payout.manual_payments.latest("pk").amount
+    iban = world.iban_of(payout.order.holding.account_id)
+    world.bank.paid_to[iban] += amount
+    world.bank.book_now(-amount, number, iban)
+
+
+def pick_debt(world):
+    owed = debts.still_owed(Debt.objects.all())
+    return owed.filter(order=world.pick_order(pk__in=owed.values("order"))).earliest("pk")
+
+
+@action(2, staple=True, waits=True)
+def repay_a_debt(world):
+    debt = pick_debt(world)
+    amount = round(debt.amount * Decimal(world.pick(["0.5", "1"])), 2)
+    world.bank.book_now(amount, "NOTPROVIDED", "")
+    match_debt(BankEntry.objects.latest("pk"), debt, world.now, world.maker)
+
+
+@action(2, staple=True, waits=True)
+def write_off_a_debt(world):
+    debts.request_write_off(pick_debt(world), "Inesigibile", world.maker, world.now)
     world.approve()
 
 
