@@ -11,7 +11,7 @@ from hashlib import sha256
 from itertools import islice
 from typing import IO, Any, ClassVar
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import connection, transaction
 from import_export.resources import Resource
 
@@ -138,9 +138,10 @@ class Importer(Resource):  # type: ignore[misc]
         except Refusal as refusal:
             self.refuse(record, refusal)
         except ValidationError as error:
-            for name, messages in error.message_dict.items():
-                text = " ".join(messages).rstrip(".")
-                self.refuse(record, Refusal(Code.INVALID_INPUT, "{text}", field=name, text=text))
+            for name, errors in error.update_error_dict({}).items():
+                text = " ".join(ValidationError(errors).messages).rstrip(".")
+                column = "" if name == NON_FIELD_ERRORS else name
+                self.refuse(record, Refusal(Code.INVALID_INPUT, "{text}", field=column, text=text))
 
     @cached_property
     def classes(self) -> dict[str, ShareClass]:

@@ -20,9 +20,10 @@ from orders.models import Order
 from orders.reversals import record_unpaid
 from orders.scheduling import set_days
 from orders.services import record_payment
-from payments import postings, settling, statuses
+from payments import mandates, postings, settling, statuses
 from payments.allocations import allocate, allocate_all
 from payments.models import Allocation, BankEntry, Debt, ExchangeRate, Item, ManualPayment, Payout
+from payments.sepa import is_the_debtors_failure
 from payments.settling import REFUND_WITHIN, still_to_pay
 from plans.models import Plan
 from plans.payments import PlanPayment, instalment_to_pay, pay_into, record_transfer
@@ -52,11 +53,13 @@ OWN_ACCOUNTS = (
 
 def open_entry(entry: BankEntry, *, as_credit: bool = True) -> BankEntry:
     lock(Scope.PAYMENTS)
-    entry.refresh_from_db(fields=["left", "status"])
+    entry.refresh_from_db(fields=["left", "status", "doubt", "concerns"])
     if entry.status != BankEntry.Status.TO_MATCH:
         raise Refusal(Code.WRONG_STATUS, "This entry is already matched")
     if as_credit and not (entry.is_booked and entry.left > 0):
         raise Refusal(Code.WRONG_STATUS, "Only money that came in can be used for that")
+    if as_credit and entry.is_in_a_reversal:
+        raise Refusal(Code.WRONG_STATUS, "This money and the bank's reversal cancel each other out")
     return entry
 
 
@@ -79,14 +82,18 @@ def match_order(entry: BankEntry, order: Order, now: datetime, by: User | None) 
             "That is no subscription of this company with money still to come",
             field="order",
         )
+    about = {
+        "order": order,
+        "effect": Allocation.Effect.DATED.value if order.lacks_its_money else "",
+    }
     if entry.currency == EURO:
-        allocate(entry, min(entry.left, needed), now, by, order=order)
+        allocate(entry, min(entry.left, needed), now, by, **about)
     else:
-        allocate(entry, entry.left, now, by, order=order, in_euro=_convert(entry, order, intake))
+        allocate(entry, entry.left, now, by, in_euro=_convert(entry, order, intake), **about)
     if awaits_its_money and not still_to_pay(order):
-        days = order.allocations.aggregate(
-            received=Max("entry__date"), value=Max("entry__value_date")
-        )
+        by_entry = order.allocations.order_by().values("entry").annotate(held=Sum("amount"))
+        paying = BankEntry.objects.filter(pk__in=by_entry.filter(held__gt=0).values("entry"))
+        days = paying.aggregate(received=Max("date"), value=Max("value_date"))
         record_payment(order, days["received"], days["value"], now, by, on_a_statement=True)
 
 
@@ -95,7 +102,7 @@ def _convert(entry: BankEntry, order: Order, intake: Intake) -> Decimal:
     if (
         order.status != Order.Status.AWAITING_PAYMENT
         or order.due_date
-        or order.allocations.exists()
+        or still_to_pay(order) != order.amount
     ):
         raise Refusal(
             Code.WRONG_STATUS,
@@ -135,10 +142,12 @@ def match_plan(
         and amount == plan.amount
     )
     if is_instalment and (due := instalment_to_pay(plan)):
+        effect = Allocation.Effect.DATED
         order = record_transfer(
             plan, due, entry.date, entry.value_date, now, by, on_a_statement=True
         )
     else:
+        effect = Allocation.Effect.MADE
         order = pay_into(
             plan, PlanPayment(amount=amount, received_at=now, value_date=entry.value_date), now, by
         )
@@ -148,7 +157,7 @@ def match_plan(
         or order.fund.company_id != entry.bank_account.company_id
     ):
         raise Refusal(Code.INVALID_AMOUNT, "The plan cannot take this payment", field="amount")
-    allocate(entry, amount, now, by, order=order)
+    allocate(entry, amount, now, by, order=order, effect=effect.value)
 
 
 @transaction.atomic
@@ -234,7 +243,7 @@ def match_account(
     entry: BankEntry,
     account: LedgerAccount,
     now: datetime,
-    by: User,
+    by: User | None,
     *,
     party: Fund | Distributor | None = None,
     amount: Decimal | None = None,
@@ -308,6 +317,13 @@ def put_back(entry: BankEntry, now: datetime, by: User) -> None:
     by_account = _set_aside(entry).order_by().values_list("ledger_account", "party_id")
     for account, party_id, amount in by_account.annotate(held=Sum("amount")).exclude(held=0):
         allocate(entry, -amount, now, by, ledger_account=account, party_id=party_id)
+    restore(entry)
+
+
+def restore(entry: BankEntry) -> None:
+    """A dismissed entry that is back in the queue is back in the bank's balance too."""
+    entry.is_dismissed = False
+    entry.save(update_fields=["is_dismissed"])
 
 
 def settle(entry: BankEntry, item: Item, now: datetime, by: User | None) -> None:
@@ -327,15 +343,28 @@ def settle_all(entry: BankEntry, items: Sequence[Item], now: datetime, by: User 
     statuses.restate(item.payout_id for item in items)
 
 
-def take_back(item: Item, reason_code: str, now: datetime) -> None:
-    """A bank may tell of one return twice: in a status report, and then on the statement."""
+def take_back(
+    item: Item,
+    reason_code: str,
+    now: datetime,
+    *,
+    is_the_files_fault: bool = False,
+    may_keep_order: bool = True,
+) -> None:
+    """A bank may tell of one return twice: in a status report, and then on the statement.
+
+    Only the debtor's own failure makes an order unpaid. Otherwise it waits to be debited again.
+    """
     if item.status == Item.Status.RETURNED:
         return
     item.status = Item.Status.RETURNED
     item.reason_code = reason_code
     item.returned_date = rome_date(now)
-    item.save(update_fields=["status", "reason_code", "returned_date"])
-    if item.order:
+    item.is_excused = is_the_files_fault or not is_the_debtors_failure(reason_code)
+    item.save(update_fields=["status", "reason_code", "returned_date", "is_excused"])
+    if item.order and not item.is_excused:
+        mandates.stop_if_final(item, item.returned_date)
+    if item.order and not (item.is_excused and may_keep_order and _stands(item.order, now)):
         record_unpaid(item.order, now)
     postings.returns.post([item])
     if item.order:
@@ -343,6 +372,11 @@ def take_back(item: Item, reason_code: str, now: datetime) -> None:
     else:
         Payout.objects.filter(pk=item.payout_id or 0).update(status=Payout.Status.REJECTED)
         statuses.restate([item.payout_id])
+
+
+def _stands(order: Order, now: datetime) -> bool:
+    _intake, order = Intake.for_order(order, now)
+    return order.status not in FAILED and not order.has_been_reversed()
 
 
 def was_refunded(item: Item) -> bool:

@@ -11,8 +11,9 @@ from core import approvals, bulk
 from core.locks import Scope, lock
 from core.models import Approval, User
 from funds.models import Company
-from payments import postings, statuses
-from payments.holding_back import payable
+from payments import checking, postings, statuses
+from payments.formats.writing import write_batch
+from payments.holding_back import payable, unfit_for_a_file
 from payments.models import BankAccount, Batch, Item, Payout
 from payments.payees import PAYOUT_RELATIONS, payee_of
 from payments.raising import raise_payouts
@@ -41,7 +42,8 @@ def _amounts_ready(company: Company, today: date) -> dict[Payout, Decimal]:
     )
     payouts = list(due.select_related(*PAYOUT_RELATIONS).order_by("deadline", "pk"))
     found = payable(payouts, today)
-    ready = [each for each in payouts if found[each.pk].amount]
+    unfit = unfit_for_a_file(payouts)
+    ready = [each for each in payouts if found[each.pk].amount and each.pk not in unfit]
     return {each: found[each.pk].amount for each in ready[:MOST_IN_A_BATCH]}
 
 
@@ -59,6 +61,7 @@ def prepare_batch(company: Company, now: datetime, by: User) -> Batch:
             "The company has no bank account that makes payouts",
             field="company",
         )
+    checking.check_bank_account(bank_account)
     if not (payouts := _amounts_ready(company, today)):
         raise Refusal(Code.INVALID_INPUT, "No payout is ready", field="company")
     batch = Batch.objects.create(
@@ -70,6 +73,8 @@ def prepare_batch(company: Company, now: datetime, by: User) -> Batch:
         total=total(payouts.values()),
         created_at=now,
     )
+    payees = {each: payee_of(each) for each in payouts}
+    bics = checking.bics_of(each.iban for each in payees.values())
     bulk.insert(
         [
             Item(
@@ -77,7 +82,8 @@ def prepare_batch(company: Company, now: datetime, by: User) -> Batch:
                 payout=each,
                 amount=amount,
                 remittance=_remittance(each),
-                **vars(payee_of(each)),
+                bic=bics.get(payees[each].iban, ""),
+                **vars(payees[each]),
             )
             for each, amount in payouts.items()
         ]
@@ -114,16 +120,19 @@ def _release(approval: Approval, now: datetime) -> None:
     batch, today = _waiting(approval), rome_date(now)
     payouts = list(Payout.objects.filter(items__batch=batch).select_related(*PAYOUT_RELATIONS))
     found = payable(payouts, today)
+    unfit = unfit_for_a_file(payouts)
     items = {each.payout_id: each for each in batch.items.all()}
     for each in payouts:
         item = items[each.pk]
-        if found[each.pk].amount < item.amount or payee_of(each).iban != item.iban:
+        must_wait = found[each.pk].amount < item.amount or each.pk in unfit
+        if must_wait or payee_of(each).iban != item.iban:
             raise Refusal(
                 Code.WRONG_STATUS,
                 "{name} must now wait, or has a new IBAN: reject the batch and prepare another",
                 name=each.reference,
             )
     batch.status, batch.released_at, batch.date = Batch.Status.RELEASED, now, target_day_from(today)
+    write_batch(batch, batch.bank_account.file_format)  # refuses a file that breaks its format
     batch.save()
     postings.files.post([batch])
     _restate(batch)

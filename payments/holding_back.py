@@ -13,8 +13,8 @@ from investors.nominees import SETTLEMENT_IBAN
 from ledger.accounts import LedgerAccount
 from ledger.balances import balances
 from orders.models import Order, UnclaimedCoupon
-from payments import confirmation, debts
-from payments.models import Payout
+from payments import checking, confirmation, debts
+from payments.models import BankAccount, Payout
 from payments.payees import payee_of
 from plans.payees import PAYEE
 from rulebook.numbers import ZERO
@@ -52,7 +52,8 @@ def payable(payouts: Sequence[Payout], today: date) -> dict[int, Payable]:
 
 def holds(payouts: Sequence[Payout], today: date) -> dict[int, Refusal]:
     """By payout, the reason why all of it or a part must wait."""
-    return {id_: each.reason for id_, each in payable(payouts, today).items() if each.reason}
+    found = {id_: each.reason for id_, each in payable(payouts, today).items() if each.reason}
+    return unfit_for_a_file(payouts) | found
 
 
 def _stopped(payouts: Sequence[Payout], today: date) -> dict[int, Refusal]:
@@ -74,6 +75,26 @@ def _stopped(payouts: Sequence[Payout], today: date) -> dict[int, Refusal]:
             reason = Refusal(Code.WRONG_STATUS, "A debt of the account is about to be set off")
             found.setdefault(each.pk, reason)
     return found
+
+
+def unfit_for_a_file(payouts: Sequence[Payout]) -> dict[int, Refusal]:
+    """By payout, why no SEPA transfer can pay it. It can still be paid by hand."""
+    payees = {each: payee_of(each) for each in payouts if each.means == PaymentMeans.TRANSFER}
+    bics = checking.bics_of(each.iban for each in payees.values())
+    faults = {
+        payout.pk: checking.fault_of(it.iban, it.address, bics.get(it.iban, ""), payout.amount)
+        for payout, it in payees.items()
+    }
+    if bics:
+        unaddressed = BankAccount.objects.filter(pays_out=True, town="")
+        company_ids = set(unaddressed.values_list("company", flat=True))
+        for payout, payee in payees.items():
+            if payee.iban in bics and payout.company_id in company_ids:
+                faults[payout.pk] = Refusal(
+                    Code.INVALID_INPUT,
+                    "A transfer outside the EEA needs our bank account's address",
+                )
+    return {id_: fault for id_, fault in faults.items() if fault}
 
 
 def _iban_is_changing() -> Refusal:

@@ -1,137 +1,198 @@
-"""Matching bank entries by themselves: by reference, then by amount and payer if only one fits."""
+"""Matching a bank entry by itself, when it is sure what the entry is for.
+
+An entry that names one of our files, or a payment in it, goes to `payments.answers`. Any other
+credit is matched by our reference, then by the sender's, then by its amount and payer.
+"""
 
 import re
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Sum
 
 from core.models import User
-from investors.identifiers import searchable
-from investors.models import Account
+from ledger.accounts import LedgerAccount
 from orders.models import Order
-from payments import allocating
-from payments.models import BankEntry, Batch, Debt, Item, ManualPayment
+from payments import allocating, answers, payers, unmatching
+from payments.answers import items_named, match_file
+from payments.doubts import Doubt, InDoubt
+from payments.models import BankEntry, Debt, ManualPayment
 from plans.models import Plan
-from rulebook.numbers import total
+from rulebook.numbers import ZERO
 from rulebook.portfolio import EURO
 from rulebook.refusals import Code, Refusal
 from rulebook.vocabulary import PaymentMeans
 
+__all__ = ["items_named", "keep", "match", "match_file"]
+
 SHORTEST_SENDERS_REFERENCE = 6
 KEYED_IN_WITHIN = timedelta(days=10)
+# With these, staff can say that the entry is a payment like any other.
+CAN_BE_KEPT = (Doubt.MAY_REPEAT, Doubt.MAY_BE_A_BALANCE, Doubt.REVERSAL, Doubt.REVERSED)
+# A file of ours is expected to be booked as several payments in one.
+_NO_OBSTACLE = ("", Doubt.SEVERAL_PAYMENTS)
+Purpose = Order | Plan
 
 
-def match(entry: BankEntry, now: datetime, by: User | None, *, may_repeat: bool = False) -> None:
-    """One that cannot be matched, or may repeat another, stays in the queue. Hold the lock."""
-    with suppress(Refusal), transaction.atomic():
-        if items := _own_items(entry, entry.reference):
-            _match_items(entry, items, now, by)
-        elif entry.is_booked and entry.amount > 0 and not (entry.reason_code or may_repeat):
-            _match_credit(entry, now, by)
-        elif entry.is_booked and entry.amount < 0:
-            _match_cheque(entry, now, by)
-    entry.refresh_from_db(fields=["left", "status"])
+def match(
+    entry: BankEntry,
+    now: datetime,
+    by: User | None,
+    *,
+    may_repeat: bool = False,
+    broken_words: Sequence[str] = (),
+) -> None:
+    """One that cannot be matched stays in the queue, with any doubt. Hold the lock."""
+    if may_repeat:
+        entry.set_doubt(Doubt.MAY_REPEAT)
+    # Many banks flag a return as a reversal too.
+    if entry.is_reversal and not entry.reason_code and entry.doubt in _NO_OBSTACLE:
+        unmatching.take_reversal(entry, now, by)
+    else:
+        _try(entry, now, by, broken_words)
 
 
 @transaction.atomic
-def match_file(entry: BankEntry, reference: str, now: datetime, by: User) -> None:
-    """For an entry that lacks the reference of our file, or of the payment in it."""
+def keep(entry: BankEntry, now: datetime, by: User | None) -> None:
+    """The entry is a payment of its own after all, so it is matched like any other."""
     entry = allocating.open_entry(entry, as_credit=False)
-    items = _own_items(entry, reference) if entry.left == entry.amount else []
-    if not (items and _match_items(entry, items, now, by)):
-        raise Refusal(
-            Code.INVALID_INPUT,
-            "No file or payment with this reference fits the entry",
-            field="reference",
-        )
+    if entry.doubt not in CAN_BE_KEPT or entry.left != entry.amount:
+        raise Refusal(Code.WRONG_STATUS, "Nobody doubts that this entry is a payment of its own")
+    was_a_repeat = entry.doubt == Doubt.MAY_REPEAT
+    entry.set_doubt("")
+    if was_a_repeat:
+        match(entry, now, by)
+    else:
+        _try(entry, now, by)
 
 
-def _own_items(entry: BankEntry, reference: str) -> list[Item]:
+def _try(entry: BankEntry, now: datetime, by: User | None, more_words: Sequence[str] = ()) -> None:
+    try:
+        with transaction.atomic():
+            _match(entry, _words(entry, more_words), now, by)
+    except InDoubt as refusal:
+        entry.set_doubt(entry.doubt or refusal.doubt, entry.concerns)
+    except Refusal:
+        pass  # staff get its reason when they try the same match
+    entry.refresh_from_db(fields=["left", "status"])
+
+
+def _match(entry: BankEntry, words: set[str], now: datetime, by: User | None) -> None:
+    if entry.doubt not in _NO_OBSTACLE:
+        return
+    if entry.is_booked and entry.charges and entry.amount == -entry.charges:
+        allocating.match_account(entry, LedgerAccount.BANK_CHARGES, now, by)
+    elif answers.match_by_itself(entry, now, by) or entry.doubt or not entry.is_booked:
+        return
+    elif entry.amount > 0 and not entry.reason_code:
+        _match_credit(entry, words, now, by)
+    elif entry.amount < 0:
+        _match_cheque(entry, words, now, by)
+
+
+def _words(entry: BankEntry, more: Sequence[str]) -> set[str]:
+    text = " ".join([entry.reference, entry.description, *more])
+    pieces = {*text.split(), *re.split(r"[\s.,;:()\"']+", text)}
+    return pieces | set(map(str.upper, pieces)) | set(re.findall("[A-Z0-9]+", text.upper()))
+
+
+def _ids(letter: str, digits: int, words: Iterable[str]) -> list[int]:
+    return [int(word[1:]) for word in words if re.fullmatch(f"{letter}[0-9]{{{digits},15}}", word)]
+
+
+def _match_credit(entry: BankEntry, words: set[str], now: datetime, by: User | None) -> None:
     company_id = entry.bank_account.company_id
-    return list(items_named(reference).filter(batch__bank_account__company=company_id))
-
-
-def items_named(reference: str) -> QuerySet[Item]:
-    """One payment of a released file, or all of them."""
-    released = Item.objects.filter(batch__status=Batch.Status.RELEASED).select_related(
-        "order", "payout"
-    )
-    if found := re.fullmatch("SGR([BE])([0-9]{8,10})", reference.upper()):
-        return released.filter(**{"batch" if found[1] == "B" else "pk": int(found[2])})
-    return released.none()
-
-
-def _match_items(entry: BankEntry, items: list[Item], now: datetime, by: User | None) -> bool:
-    sign = 1 if items[0].order_id else -1  # of the payment on our own account
-    if entry.currency != EURO:
-        return False
-    if entry.amount * sign > 0:
-        return entry.is_booked and _settle(entry, items, now, by)
-    # A smaller amount is the bank's fee. A single return may come with its fee on top.
-    returned, size = total(each.amount for each in items), abs(entry.amount)
-    if entry.is_booked and (size < returned or (size > returned and len(items) > 1)):
-        return False
-    for item in items:
-        allocating.take_back(item, entry.reason_code, now)
-    amount = -sign * returned if entry.is_booked else entry.amount
-    allocating.allocate(entry, amount, now, by, item=items[0])
-    return True
-
-
-def _settle(entry: BankEntry, items: list[Item], now: datetime, by: User | None) -> bool:
-    # A bank credits a file's total either before or after the rejections that it has reported.
-    unseen = [each for each in items if each.status == Item.Status.SENT]
-    rejected = [
-        each
-        for each in items
-        if each.status == Item.Status.RETURNED
-        and not each.allocations.filter(order__isnull=False).exists()
-    ]
-    gross = total(each.amount for each in (*unseen, *rejected))
-    if abs(entry.amount) not in (total(each.amount for each in unseen), gross):
-        return False
-    allocating.settle_all(entry, unseen, now, by)
-    if entry.left:
-        allocating.allocate(entry, entry.left, now, by, item=rejected[0])
-    return True
-
-
-def _words(entry: BankEntry) -> set[str]:
-    text = f"{entry.reference} {entry.description}"
-    return {*text.split(), *re.findall("[A-Z0-9]+", text.upper())}
-
-
-def _match_credit(entry: BankEntry, now: datetime, by: User | None) -> None:
-    company_id, words = entry.bank_account.company_id, _words(entry)
-    debt_ids = [int(word[1:]) for word in words if re.fullmatch("D[0-9]{7,15}", word)]
-    if len(debts := Debt.objects.filter(pk__in=debt_ids, company=company_id)) == 1:
+    if len(debts := Debt.objects.filter(pk__in=_ids("D", 7, words), company=company_id)) == 1:
         allocating.match_debt(entry, debts[0], now, by)
         return
-    orders = Order.objects.filter(
-        fund__company=company_id, kind=Order.Kind.SUBSCRIPTION, allocations=None, debit=None
-    )
-    orders = orders.exclude(status__in=allocating.FAILED).exclude(payment_means=PaymentMeans.SDD)
-    plans = Plan.objects.filter(
-        fund__company=company_id,
-        kind__in=[Plan.Kind.INSTALMENTS, Plan.Kind.FREE],
-        status=Plan.Status.ACTIVE,
-    )
-    named: list[Order | Plan] = [
-        *orders.filter(_named("O", 8, words)),
-        *plans.filter(_named("P", 7, words)),
-    ]
+    purposes = _Purposes(entry)
+    named = purposes.by_our_reference(words) or purposes.by_the_senders(words)
     if not named and entry.currency == EURO:
-        named = list(_by_amount_and_payer(entry, orders, plans))
-    found = [each for each in named if isinstance(each, Order)] or named
-    if len(found) != 1:
+        named = purposes.by_amount_and_payer()
+    if not named:
         return
+    # A payment into a plan may name both its order and the plan.
+    found = [each for each in named if isinstance(each, Order)] or named
+    if len(found) > 1 or len({each.holding.account_id for each in named}) > 1:
+        raise InDoubt(Doubt.SEVERAL_FIT)
     if isinstance(one := found[0], Plan):
-        _match_plan(entry, one, orders, now, by)
+        _match_plan(entry, one, purposes.unpaid, now, by)
     elif entry.currency != EURO or one.amount == entry.amount:
         allocating.match_order(entry, one, now, by)
+    else:
+        raise InDoubt(Doubt.OTHER_AMOUNT)
+
+
+class _Purposes:
+    """The orders and plans that a credit could be for."""
+
+    def __init__(self, entry: BankEntry) -> None:
+        self.entry = entry
+        company_id = entry.bank_account.company_id
+        self.orders = Order.objects.filter(fund__company=company_id, kind=Order.Kind.SUBSCRIPTION)
+        self.plans = Plan.objects.filter(
+            fund__company=company_id, kind__in=[Plan.Kind.INSTALMENTS, Plan.Kind.FREE]
+        )
+        self.active = self.plans.filter(status=Plan.Status.ACTIVE)
+        self.unpaid = (
+            self.orders.filter(debit=None)
+            .exclude(status__in=allocating.FAILED)
+            .exclude(payment_means=PaymentMeans.SDD)
+            .alias(paid=Sum("allocations__amount", default=ZERO))
+            .filter(paid=0)
+            .order_by("-pk")
+        )
+
+    def by_our_reference(self, words: set[str]) -> list[Purpose]:
+        named = self._open(Q(pk__in=_ids("O", 8, words)), Q(pk__in=_ids("P", 7, words)))
+        if any(payers.is_a_stranger(self.entry, each.holding.account) for each in named):
+            raise InDoubt(Doubt.OTHER_PAYER)
+        return named
+
+    def by_the_senders(self, words: set[str]) -> list[Purpose]:
+        """Each distributor has its own series, so the payer must tell whose reference it is."""
+        # A short or plain number could be any word of the description.
+        possible = [
+            word
+            for word in words
+            if len(word) >= SHORTEST_SENDERS_REFERENCE and not word.isalpha() and not word.isdigit()
+        ]
+        theirs = Q(external_reference__in=possible) & ~Q(external_reference="")
+        named = self._open(theirs, theirs)
+        if fitting := [each for each in named if payers.pays_for(self.entry, each.holding.account)]:
+            return fitting
+        if any(payers.is_a_stranger(self.entry, each.holding.account) for each in named):
+            raise InDoubt(Doubt.OTHER_PAYER)
+        if named and len(self._accounts_using(theirs, words)) > 1:
+            raise InDoubt(Doubt.SEVERAL_FIT)
+        return named
+
+    def _accounts_using(self, theirs: Q, words: Collection[str]) -> set[int]:
+        """Whether or not their order or plan is still open."""
+        orders = self.orders.filter(theirs | Q(pk__in=_ids("O", 8, words)))
+        plans = self.plans.filter(theirs | Q(pk__in=_ids("P", 7, words)))
+        return {
+            id_ for it in (orders, plans) for id_ in it.values_list("holding__account", flat=True)
+        }
+
+    def by_amount_and_payer(self) -> list[Purpose]:
+        entry = self.entry
+        if not (entry.name or entry.iban):
+            return []
+        awaiting = Q(status=Order.Status.AWAITING_PAYMENT, amount=entry.amount, due_date=None)
+        standing = Q(
+            kind=Plan.Kind.INSTALMENTS, payment_means=PaymentMeans.TRANSFER, amount=entry.amount
+        )
+        found = self._open(awaiting, standing)
+        return [each for each in found if payers.is_the_holder(entry, each.holding.account)]
+
+    def _open(self, orders: Q, plans: Q) -> list[Purpose]:
+        related = "holding__account__holder"
+        return [
+            *self.unpaid.filter(orders).select_related(related),
+            *self.active.filter(plans).select_related(related),
+        ]
 
 
 def _match_plan(
@@ -139,7 +200,7 @@ def _match_plan(
 ) -> None:
     """Staff may have keyed the payment in already, with a slightly different value date."""
     near = (entry.value_date - KEYED_IN_WITHIN, entry.value_date + KEYED_IN_WITHIN)
-    own = unpaid.filter(plan_entry__plan=plan.pk, amount=entry.amount)
+    own = unpaid.filter(plan_entry__plan=plan.pk, amount=entry.amount, reversals=None)
     if entry.currency != EURO:
         return
     if order := own.filter(
@@ -150,45 +211,11 @@ def _match_plan(
         allocating.match_plan(entry, plan, entry.amount, now, by)
 
 
-def _named(letter: str, digits: int, words: set[str]) -> Q:
-    ids = [int(word[1:]) for word in words if re.fullmatch(f"{letter}[0-9]{{{digits}}}", word)]
-    # A short or plain number could be any word of the description.
-    theirs = [
-        word
-        for word in words
-        if len(word) >= SHORTEST_SENDERS_REFERENCE and not word.isalpha() and not word.isdigit()
-    ]
-    return Q(pk__in=ids) | (Q(external_reference__in=theirs) & ~Q(external_reference=""))
-
-
-def _by_amount_and_payer(
-    entry: BankEntry, orders: QuerySet[Order], plans: QuerySet[Plan]
-) -> Iterator[Order | Plan]:
-    def is_the_payer(account: Account) -> bool:
-        payer = sorted(searchable(entry.name).split())
-        return (bool(entry.iban) and entry.iban == account.iban) or (
-            bool(payer) and payer == sorted(searchable(str(account.holder)).split())
-        )
-
-    awaiting = orders.filter(
-        status=Order.Status.AWAITING_PAYMENT, amount=entry.amount, due_date=None
-    )
-    standing = plans.filter(
-        kind=Plan.Kind.INSTALMENTS, payment_means=PaymentMeans.TRANSFER, amount=entry.amount
-    )
-    for candidates in (awaiting, standing):
-        yield from (
-            each
-            for each in candidates.select_related("holding__account__holder")
-            if is_the_payer(each.holding.account)
-        )
-
-
-def _match_cheque(entry: BankEntry, now: datetime, by: User | None) -> None:
+def _match_cheque(entry: BankEntry, words: set[str], now: datetime, by: User | None) -> None:
     out = ManualPayment.objects.filter(
         payout__company=entry.bank_account.company_id,
         status=ManualPayment.Status.SENT,
         amount=-entry.amount,
     )
-    for payment in out.filter(number__in=_words(entry))[:1]:
+    for payment in out.filter(number__in=words - {""})[:1]:
         allocating.match_cheque(entry, payment.payout, now, by)

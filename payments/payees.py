@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from investors.identifiers import compact
 from investors.models import address_of
 from payments.models import Payout
 from plans.models import PlanEntry
@@ -19,6 +20,10 @@ class Payee:
     name: str
     iban: str
     address: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # A refund's IBAN cannot be edited, and an earlier release stored IBANs as they were typed.
+        object.__setattr__(self, "iban", compact(self.iban))
 
 
 def payee_of(payout: Payout) -> Payee:

@@ -17,7 +17,13 @@ from investors.identifiers import check_iban, compact
 from orders.models import Order
 from payments import confirmation, postings, statuses
 from payments.confirmation import uncleared
-from payments.holding_back import NEW_REFUND_IBAN, holds, payable, waits_for_certificates
+from payments.holding_back import (
+    NEW_REFUND_IBAN,
+    holds,
+    payable,
+    unfit_for_a_file,
+    waits_for_certificates,
+)
 from payments.models import HoldRelease, ManualPayment, Payout
 from payments.payees import PAYOUT_RELATIONS, Payee, payee_of
 from payments.raising import ORDERS_AT_A_TIME, cash_due, not_yet_raised, raise_payouts
@@ -80,6 +86,15 @@ def record_cheque(payout: Payout, number: str, today: date) -> None:
     if not offers_cheques(payout, today):
         raise Refusal(Code.PAYMENT_NOT_ALLOWED, "This company does not pay by cheque")
     pay_by_hand(payout, PaymentMeans.CHEQUE, number, today)
+
+
+@transaction.atomic
+def record_transfer(payout: Payout, number: str, today: date) -> None:
+    """Only where no file can pay it, since a file has a second person's check."""
+    payout = locked(payout, Payout.Status.DUE, Payout.Status.REJECTED)
+    if not unfit_for_a_file([payout]):
+        raise Refusal(Code.WRONG_STATUS, "This payout can go into a bank file")
+    pay_by_hand(payout, PaymentMeans.TRANSFER, number, today)
 
 
 @transaction.atomic

@@ -64,8 +64,11 @@ def payouts(facts: QuerySet[Payout]) -> Iterator[Draft]:
 def _payments(items: QuerySet[Item]) -> Any:
     return rows(
         items,
-        *("batch_id", "amount", "order_id", "payout_id", "returned_date"),
-        account_id=Coalesce("order__holding__account", payee_account("payout__")),
+        *("batch_id", "amount", "payout_id", "returned_date"),
+        debited_id=Coalesce("order", "former_order"),
+        account_id=Coalesce(
+            "order__holding__account", "former_order__holding__account", payee_account("payout__")
+        ),
         bank_account_id=F("batch__bank_account"),
         company_id=F("batch__bank_account__company"),
         released_at=F("batch__released_at"),
@@ -74,8 +77,8 @@ def _payments(items: QuerySet[Item]) -> Any:
 
 def _investors_line(item: Any) -> Line:
     """A debit pays for its order, and a transfer pays its payout."""
-    if item.order_id:
-        return on_order(item.account_id, item.order_id), -item.amount
+    if item.debited_id:
+        return on_order(item.account_id, item.debited_id), -item.amount
     return _on_payout(item.account_id, item.payout_id), item.amount
 
 
@@ -147,7 +150,7 @@ def matches(facts: QuerySet[Allocation]) -> Iterator[Draft]:
         bank_account_id=F("entry__bank_account"),
         company_id=F("entry__bank_account__company"),
         currency=F("entry__currency"),
-        is_a_refund=Q(payout__kind=Payout.Kind.REFUND, amount__gt=0),
+        is_a_refund=Q(payout__kind=Payout.Kind.REFUND, entry__amount__gt=0),
     ):
         source = Place(LedgerAccount.UNMATCHED, each.bank_account_id, each.entry_id)
         if each.currency != EURO:

@@ -8,7 +8,7 @@ from django.db.models import Q, Sum
 
 from ledger.accounts import KEEPING, LedgerAccount
 from ledger.balances import lines_through
-from payments.models import BankAccount
+from payments.models import AccountStatement, Allocation, BankAccount
 from rulebook.numbers import ZERO, total
 from rulebook.portfolio import EURO
 
@@ -25,6 +25,7 @@ class Reconciliation:
     unmatched: Items  # by bank entry
     files: Items  # by bank file: sent, and on no statement yet
     by_hand: Items  # by payout: cheques and manual transfers that are on no statement yet
+    statement: AccountStatement | None = None  # the latest that has a closing balance
 
     @property
     def difference(self) -> Decimal:
@@ -45,16 +46,23 @@ def reconcile(account: BankAccount, day: date) -> Reconciliation:
         return dict(sums.order_by("item_id"))
 
     entries = account.entries.filter(is_booked=True, currency=EURO, date__lte=day)
+    dismissals = Allocation.objects.filter(
+        entry__in=entries, ledger_account=LedgerAccount.BANK, at__date__lte=day
+    )
+    dismissed = dismissals.aggregate(sum=Sum("amount", default=ZERO))["sum"]
     of_entries = Q(entry__cause="bank_entry")
+    of_entries |= Q(entry__cause="match", entry__cause_id__in=dismissals.values("pk"))
+    statements = account.statements.filter(currency=EURO, last_day__lte=day).exclude(closing=None)
     sums = lines.filter(account=LedgerAccount.BANK, party_id=account.pk).aggregate(
         posted=Sum("amount", filter=of_entries, default=ZERO),
         converted=Sum("amount", filter=~of_entries, default=ZERO),
     )
     return Reconciliation(
-        booked=entries.aggregate(sum=Sum("amount", default=ZERO))["sum"],
+        booked=entries.aggregate(sum=Sum("amount", default=ZERO))["sum"] - dismissed,
         posted=sums["posted"],
         converted=sums["converted"],
         unmatched={id_: -left for id_, left in open_items(LedgerAccount.UNMATCHED).items()},
         files=open_items(LedgerAccount.TRANSIT),
         by_hand=open_items(LedgerAccount.BY_HAND) if account.pays_out else {},
+        statement=statements.first(),
     )

@@ -149,6 +149,10 @@ def in_sepa_characters(text: str, longest: int) -> str:
     return " ".join(re.sub("/+", "/", plain).split())[:longest].strip(" /")
 
 
+def is_a_creditor_id(text: str) -> bool:
+    return text.isascii() and bool(at_02.is_valid(text))
+
+
 def check_creditor_id(text: str) -> None:
-    if not (text.isascii() and at_02.is_valid(text)):
+    if not is_a_creditor_id(text):
         raise ValidationError(gettext("This is not a valid SEPA creditor identifier."))

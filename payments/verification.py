@@ -33,8 +33,9 @@ def differences() -> Iterator[str]:
 
 
 def _bank_accounts() -> Iterator[str]:
-    booked = BankEntry.objects.filter(is_booked=True).order_by().values_list("bank_account")
-    expected = dict(booked.annotate(sum=Sum("amount", filter=Q(currency=EURO), default=ZERO)))
+    booked = BankEntry.objects.filter(is_booked=True, is_dismissed=False)
+    by_account = booked.order_by().values_list("bank_account")
+    expected = dict(by_account.annotate(sum=Sum("amount", filter=Q(currency=EURO), default=ZERO)))
     converted = Allocation.objects.filter(order__isnull=False).exclude(entry__currency=EURO)
     for id_, euro in (
         converted.order_by().values_list("entry__bank_account").annotate(Sum("in_euro"))
@@ -80,7 +81,12 @@ def _payouts() -> Iterator[str]:
     of_entries = Payout.objects.filter(order=None, refunds=None).exclude(
         deductions__reason="opening"
     )
-    funded = Sum("allocations__amount", filter=Q(allocations__item=None, allocations__amount__gt=0))
+    funded = Sum(
+        "allocations__amount",
+        filter=Q(
+            allocations__item=None, allocations__amount__gt=0, allocations__entry__amount__gt=0
+        ),
+    )
     for payout in of_entries.annotate(funded=Coalesce(funded, ZERO)).exclude(amount=F("funded")):
         yield f"Payout {payout.reference}: no bank entry brought the money that it refunds"
 

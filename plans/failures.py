@@ -22,6 +22,11 @@ from rulebook.schema.book import ClassRules
 from rulebook.schema.plans import InstalmentPlanType, ProgrammedPlanType
 from rulebook.vocabulary import PaymentMeans
 
+# An instalment collected by direct debit, unless that came back for our fault or a bank's.
+_COSTS_IF_UNPAID = Q(kind=PlanEntry.Kind.SCHEDULED, order__payment_means=PaymentMeans.SDD) & ~Q(
+    order__debit__is_excused=True
+)
+
 
 def _reports() -> QuerySet[OutboxEntry]:
     return OutboxEntry.objects.filter(topic=outbox.Topic.PLAN_ORDER_FAILED)
@@ -68,11 +73,8 @@ def _payment_failed(intake: Intake, plan: Plan, entry: PlanEntry, order: Order) 
             terms.pass_over_dates_before(plan, day, intake.catalogue)
     action = None
     rule = terms.type_as(InstalmentPlanType, plan, intake.catalogue).unpaid_debits
-    if (
-        rule
-        and (reversal or order.refusal_code == Code.UNPAID)
-        and plan.payment_means == PaymentMeans.SDD
-    ):
+    is_unpaid = reversal or order.refusal_code == Code.UNPAID
+    if rule and is_unpaid and plan.entries.filter(_COSTS_IF_UNPAID, pk=entry.pk).exists():
         holding = intake.holdings_by_id[plan.holding_id]
         charge = terms.lineage_of(plan, intake.catalogue, day).fixed(partial(_unpaid_charge, plan))
         add_charge(holding, Charge.Kind.UNPAID_DEBIT, charge, rule.article, day)
@@ -92,6 +94,7 @@ def _unpaid_in_a_row(plan: Plan, entry: PlanEntry) -> int:
     unpaid = set(
         plan.entries.filter(
             Q(order__status=Order.Status.EXECUTED) | Q(order__reason__code=Code.UNPAID),
+            _COSTS_IF_UNPAID,
             number__gte=plan.unpaid_counted_from,
             failed=True,
         ).values_list("number", flat=True)

@@ -5,15 +5,18 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 from django.http import HttpRequest
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from core import wording
 from desk import finding
 from desk.actions import Action
 from desk.base import DeskAdmin, column
 from desk.forms import CompactField, DayField, DeskForm, FigureField, RecordField, ScopedForm
-from desk.panels import Facts, Panel, Table, facts_of, link, status_badge
+from desk.panels import Facts, Note, Panel, Table, facts_of, link, status_badge
 from desk.screens.editing import Edit
 from desk.screens.investors import UPPER_CASE
+from desk.screens.statements import ExplainGap, statement_panels
 from desk.screens.tables import LATEST, orders_table, plans_table
 from funds.models import Company
 from investors.identifiers import check_iban
@@ -30,6 +33,7 @@ ACCOUNT_SECTIONS = (
             "collects_from",
             "creditor_id",
             "days_ahead",
+            "pre_notifies",
             "cost_per_debit",
             "financial_flag",
             "financial_code",
@@ -73,15 +77,17 @@ class EditBankAccount(Edit[BankAccount]):
 
 class BankAccountAdmin(DeskAdmin[BankAccount]):
     list_display = ("iban", "company", "file_format", "pays_out", "collects_from")
-    list_actions, record_actions = (AddBankAccount,), (EditBankAccount,)
+    list_actions = (AddBankAccount,)
+    record_actions = (EditBankAccount, ExplainGap)
 
     def panels(self, request: HttpRequest, record: BankAccount) -> list[Panel]:
         panels: list[Panel] = [
             Facts(title or _("Bank account"), facts_of(record, *names))
             for title, names in ACCOUNT_SECTIONS[:2]
         ]
+        panels += statement_panels(record)
         if record.collects_from:
-            plans, orders = collecting.without_a_mandate(record)
+            plans, orders = collecting.without_a_mandate(record, timezone.localdate())
             panels += [
                 plans_table(plans, title=_("Plans with no mandate")),
                 orders_table(_("Orders with no mandate"), orders, with_account=True),
@@ -91,6 +97,7 @@ class BankAccountAdmin(DeskAdmin[BankAccount]):
 
 class IbanForm(DeskForm):
     iban = CompactField(label="IBAN", validators=[check_iban])
+    bic = CompactField(label="BIC", required=False, help_text=_("Only outside the EEA."))
 
 
 class MandateForm(IbanForm):
@@ -103,7 +110,7 @@ class MandateForm(IbanForm):
         help_text=_("Leave empty for the first holder."),
     )
     signed_date = DayField(label=_("Signed on"))
-    field_order = ("company", "account", "debtor", "iban", "signed_date")
+    field_order = ("company", "account", "debtor", "iban", "bic", "signed_date")
 
 
 class SignMandate(Action[None]):
@@ -113,7 +120,8 @@ class SignMandate(Action[None]):
     def perform(self, form: MandateForm) -> Mandate:
         data = dict(form.cleaned_data)
         data["debtor"] = data["debtor"] or data["account"].holder
-        return mandates.sign_mandate(Mandate(**data), self.today)
+        bic = data.pop("bic")
+        return mandates.sign_mandate(Mandate(**data), self.today, bic)
 
 
 class MandateAction(Action[Mandate]):
@@ -127,7 +135,7 @@ class AmendMandate(MandateAction):
     slug, label, form_class, submit_label = "amend", _("Change the IBAN"), IbanForm, _("Save")
 
     def perform(self, form: IbanForm) -> None:
-        mandates.amend_mandate(self.record, form.cleaned_data["iban"])
+        mandates.amend_mandate(self.record, form.cleaned_data["iban"], form.cleaned_data["bic"])
 
 
 class CeilingForm(DeskForm):
@@ -155,6 +163,24 @@ class SetCeiling(MandateAction):
         ceilings.set_ceiling(self.record, form.cleaned_data["ceiling"])
 
 
+class LastDebitForm(DeskForm):
+    last_debit_date = DayField(label=_("Last debited elsewhere on"))
+
+
+class RecordLastDebit(MandateAction):
+    slug = "last-debit"
+    label = _("Record its last debit")
+    form_class = LastDebitForm
+    submit_label = _("Save")
+    explanation = _("For a mandate that an earlier system used. Its 36 months count from that day.")
+
+    def is_available(self) -> bool:
+        return mandates.has_lapsed(self.record, self.today)
+
+    def perform(self, form: LastDebitForm) -> None:
+        mandates.record_last_debit(self.record, form.cleaned_data["last_debit_date"], self.today)
+
+
 class RevokeMandate(MandateAction):
     slug, label = "revoke", _("Revoke")
     explanation = _(
@@ -169,7 +195,10 @@ class RevokeMandate(MandateAction):
 class MandateAdmin(DeskAdmin[Mandate]):
     list_display = ("reference", "debtor", "company", "iban", "signed_date", "revoked_date")
     list_select_related, search_fields = ("debtor", "company"), ("reference",)
-    list_actions, record_actions = (SignMandate,), (AmendMandate, SetCeiling, RevokeMandate)
+    list_actions, record_actions = (
+        (SignMandate,),
+        (AmendMandate, RecordLastDebit, SetCeiling, RevokeMandate),
+    )
 
     def matching(self, text: str) -> Q:
         return Q(reference__iexact=text) | Q(account__in=finding.accounts_found(text))
@@ -178,14 +207,16 @@ class MandateAdmin(DeskAdmin[Mandate]):
         debits = [
             [
                 link(each.batch, each.batch.date),
-                each.order,
+                each.order or each.former_order,
                 each.amount,
                 status_badge(each),
                 reason_in_words(each.reason_code),
             ]
             for each in record.debits.select_related("batch", "order").order_by("-pk")[:LATEST]
         ]
+        why = mandates.why_unusable(record, timezone.localdate())
         return [
+            *([Note(wording.sentence(why), "bad")] if why else []),
             Facts(
                 _("Mandate"),
                 facts_of(

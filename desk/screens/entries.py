@@ -11,6 +11,7 @@ from desk.forms import CompactField, DeskForm, FigureField
 from desk.panels import Panel, Table
 from desk.scope import visible
 from desk.screens.entry_actions import EntryAction, OrderForm, entry_facts
+from desk.screens.entry_doubts import DECISIONS, doubt_panels
 from desk.screens.entry_purposes import MatchAccount, MatchDebt, MatchReturn, MatchSettlement
 from desk.screens.tables import orders_table
 from lifecycle.models import CumulativeOrder
@@ -90,6 +91,11 @@ class MatchCheque(EntryAction):
 
 class FileForm(DeskForm):
     reference = CompactField(label=_("Reference"), help_text="SGRB00000012, SGRE0000000012")
+    presents_again = forms.BooleanField(
+        label=_("If a whole file came back with no reason, keep its orders to present them again"),
+        required=False,
+        initial=True,
+    )
 
 
 class MatchFile(EntryAction):
@@ -100,7 +106,14 @@ class MatchFile(EntryAction):
         return self.record.status == BankEntry.Status.TO_MATCH
 
     def perform(self, form: FileForm) -> None:
-        matching.match_file(self.record, form.cleaned_data["reference"], self.now, self.user)
+        given = form.cleaned_data
+        matching.match_file(
+            self.record,
+            given["reference"],
+            self.now,
+            self.user,
+            presents_again=given["presents_again"],
+        )
 
 
 class RefundForm(DeskForm):
@@ -157,6 +170,7 @@ class BankEntryAdmin(DeskAdmin[BankEntry]):
     )
     list_filter, search_fields = ("status", "date"), ("name", "reference", "description", "iban")
     record_actions = (
+        *DECISIONS,
         MatchOrder,
         MatchPlan,
         MatchCumulativeOrder,
@@ -189,6 +203,7 @@ class BankEntryAdmin(DeskAdmin[BankEntry]):
             for each in parts
         ]
         return [
+            *doubt_panels(record),
             entry_facts(record),
             Table(_("Matched"), ["", _("Amount"), _("Who"), _("Time")], rows),
         ]

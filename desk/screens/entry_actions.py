@@ -30,10 +30,13 @@ def entry_facts(entry: BankEntry) -> Facts:
         "iban",
         "reference",
         "description",
+        "source",
+        "bank_reference",
     )
     rows = [
         (_("Status"), status_badge(entry)),
         *facts_of(entry, *names),
+        (_("The bank's charges"), entry.charges or None),
         (_("Reason"), reason_in_words(entry.reason_code)),
     ]
     return Facts(
@@ -45,7 +48,7 @@ class EntryAction(Action[BankEntry]):
     permission, submit_label = "payments.match_bankentry", _("Save")
 
     def is_available(self) -> bool:
-        return self.record.is_booked and self.record.left > 0
+        return self.record.is_booked and self.record.left > 0 and not self.record.is_in_a_reversal
 
     def context_panels(self) -> list[Panel]:
         return [entry_facts(self.record)]

@@ -1,7 +1,7 @@
 """The home page: what must be done now, and how the funds are doing."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Count
@@ -22,6 +22,7 @@ from desk.screens.fund_events import life_notes
 from desk.screens.order_events import all_flags
 from desk.screens.payouts import not_downloaded
 from desk.screens.portfolios import breach_notes
+from desk.screens.statements import bank_notes
 from funds.catalogue import Catalogue
 from funds.models import Fund, RulebookVersion, ShareClass
 from letters.models import Letter
@@ -68,7 +69,8 @@ def page(request: HttpRequest) -> dict[str, Any]:
             *(note for status in statuses for note in suspension_notes(status.fund)),
             *(note for each in statuses for note in life_notes(each.fund, today, catalogue)),
             *_flag_notes(user, catalogue),
-            *_mandate_notes(user),
+            *_mandate_notes(user, today),
+            *bank_notes(user, today),
             *breach_notes(user, catalogue),
             funds_table(statuses, user, now),
             *_charts(user, now),
@@ -151,11 +153,11 @@ def _flag_notes(user: User, catalogue: Catalogue) -> Iterator[Note]:
         yield Note(text, links=[Link(_("Review"), reverse("admin:flags"))])
 
 
-def _mandate_notes(user: User) -> Iterator[Note]:
+def _mandate_notes(user: User, today: date) -> Iterator[Note]:
     for account in (
         visible(BankAccount, user).filter(collects_from__isnull=False).select_related("company")
     ):
-        if any(each.exists() for each in without_a_mandate(account)):
+        if any(each.exists() for each in without_a_mandate(account, today)):
             yield Note(
                 _("%s has direct debits with no mandate.") % account.company,
                 links=[Link(_("Review"), url_of(account))],

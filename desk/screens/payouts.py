@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -31,6 +32,12 @@ from desk.panels import (
 )
 from desk.scope import staff_member
 from desk.screens.debts import ReasonForm
+from desk.screens.presenting import (
+    PresentDebitsAgain,
+    PresentPayoutsAgain,
+    RecordBic,
+    RecordTransfer,
+)
 from funds.catalogue import Catalogue
 from funds.models import Company
 from investors.identifiers import check_iban
@@ -44,6 +51,7 @@ from payments.holding_back import Payable, payable
 from payments.models import Batch, Deduction, Item, Payout
 from payments.sepa import reason_in_words
 from rulebook.numbers import ZERO
+from rulebook.refusals import Refusal
 
 ITEMS_ON_SCREEN = 500
 
@@ -202,7 +210,7 @@ def items_table(title: Any, items: QuerySet[Item]) -> Table:
     rows = [
         [
             link(each.batch, each.reference),
-            each.payout or each.order,
+            each.payout or each.order or each.former_order,
             each.name,
             each.iban,
             each.amount,
@@ -220,7 +228,9 @@ def items_table(title: Any, items: QuerySet[Item]) -> Table:
 
 def money_panels(order: Order) -> Iterator[Panel]:
     """What the bank did about an order."""
-    yield items_table(_("Direct debit"), Item.objects.filter(order=order))
+    yield items_table(
+        _("Direct debit"), Item.objects.filter(Q(order=order) | Q(former_order=order))
+    )
     entries = [each.entry for each in order.allocations.select_related("entry")]
     rows = [
         (_("Payout"), getattr(order, "payout", None)),
@@ -257,7 +267,15 @@ class PayoutAdmin(DeskAdmin[Payout]):
     )
     list_select_related = payouts.PAYOUT_RELATIONS
     list_filter = ("status", LateFilter, HeldFilter, "kind", "means")
-    record_actions = (Reissue, GiveNewIban, ReleaseHold, RecordPresentation, RecordCheque)
+    record_actions = (
+        Reissue,
+        RecordBic,
+        RecordTransfer,
+        GiveNewIban,
+        ReleaseHold,
+        RecordPresentation,
+        RecordCheque,
+    )
     list_actions = (PrepareBatch,)
 
     def panels(self, request: HttpRequest, record: Payout) -> list[Panel]:
@@ -319,6 +337,7 @@ class BatchAdmin(DeskAdmin[Batch]):
     )
     list_select_related = ("bank_account__company",)
     list_filter = ("kind", "status", ToSendFilter)
+    record_actions = (PresentDebitsAgain, PresentPayoutsAgain)
 
     def get_urls(self) -> list[URLPattern]:
         return [self.route("<int:pk>/file/", "file", self.file_view), *super().get_urls()]
@@ -334,12 +353,15 @@ class BatchAdmin(DeskAdmin[Batch]):
         if batch.status != Batch.Status.RELEASED:
             raise Http404
         file_format = batch.bank_account.file_format
+        try:
+            content = write_batch(batch, file_format)
+        except Refusal as refusal:
+            messages.error(request, wording.sentence(refusal))
+            return redirect(url_of(batch))
         audit.record_download(
             staff_member(request), file_name(batch, file_format), timezone.now(), [batch]
         )
-        return file_response(
-            write_batch(batch, file_format), file_name(batch, file_format), "application/xml"
-        )
+        return file_response(content, file_name(batch, file_format), "application/xml")
 
     def panels(self, request: HttpRequest, record: Batch) -> list[Panel]:
         rows = [

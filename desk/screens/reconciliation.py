@@ -36,6 +36,8 @@ def page(request: HttpRequest) -> Result:
         for account in [data["account"]] if data["account"] else accounts:
             found = reconcile(account, data["day"])
             yield [account, "", "", ""]
+            if statement := found.statement:
+                yield [_("Closing balance"), str(statement), "", statement.closing]
             yield [_("Booked by the bank"), "", "", found.booked]
             yield [_("In the ledger"), "", "", found.posted]
             yield [_("Difference"), "", "", found.difference]

@@ -18,7 +18,7 @@ class Accounts:
 
     def __init__(self, records: Sequence[Record], by: User | None) -> None:
         names = {record.values.get("account", "") for record in records} - {""}
-        ids = [int(name[1:]) for name in names if re.fullmatch("A[0-9]{7,12}", name)]
+        ids = [int(name[1:]) for name in names if re.fullmatch("A[0-9]{7,15}", name)]
         named = Q(external_reference__in=names) & ~Q(external_reference="")
         accounts = Account.objects.filter(named | Q(pk__in=ids)).order_by()
         if by and by.company_key:

@@ -1,16 +1,18 @@
 """The mandates of a register that moves in."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from exchange.columns import Column, Identifier, PastDay, Text
+from exchange.columns import Column, Figure, Identifier, PastDay, Text
 from exchange.importing import Importer, Record
 from exchange.kinds.accounts import Accounts
 from exchange.kinds.statements import BankStatement
 from investors.models import Account, Investor
-from payments.mandates import sign_mandate
+from payments.mandates import has_lapsed, record_last_debit, sign_mandate
 from payments.models import Mandate
+from rulebook.access import check_amount
 from rulebook.refusals import Code, Refusal
 
 __all__ = ["BankStatement", "Mandates"]
@@ -26,6 +28,10 @@ class Mandates(Importer):
     debtor = Column(Identifier(11), "debitore")
     iban = Column(Identifier(), required=True)
     signed_date = Column(PastDay(), "firmato il", required=True)
+    last_debit_date = Column(PastDay(), "ultimo addebito")
+    creditor_id = Column(Identifier(longest=35), "identificativo creditore")
+    ceiling = Column(Figure(2), "massimale")
+    bic = Column(Identifier(longest=11))
 
     def take(self, records: Sequence[Record]) -> None:
         accounts = Accounts(records, self.by)
@@ -45,12 +51,32 @@ class Mandates(Importer):
                     "company": company,
                     "account": account,
                 }
-                is_known = Mandate.objects.filter(**terms).exists()
-                if not is_known:
-                    sign_mandate(
-                        Mandate(debtor=_debtor(account, values.get("debtor")), **terms), self.today
-                    )
-                self.result.counts["known" if is_known else "new"] += 1
+                mandate = Mandate.objects.filter(**terms).first()
+                self.result.counts["known" if mandate else "new"] += 1
+                self._check_it_is_in_use(mandate or self._sign(values, Mandate(**terms)), values)
+
+    def _sign(self, values: Mapping[str, Any], mandate: Mandate) -> Mandate:
+        mandate.debtor = _debtor(mandate.account, values.get("debtor"))
+        mandate.last_debit_date = values.get("last_debit_date")
+        mandate.first_creditor_id = values.get("creditor_id", "")
+        if "ceiling" in values:
+            check_amount(values["ceiling"])
+            mandate.ceiling = values["ceiling"]
+        return sign_mandate(mandate, self.today, values.get("bic", ""))
+
+    def _check_it_is_in_use(self, mandate: Mandate, values: Mapping[str, Any]) -> None:
+        """A file that was imported without the last debits can be imported again with them."""
+        last = values.get("last_debit_date")
+        if last and not (mandate.last_debit_date or mandate.revoked_date):
+            record_last_debit(mandate, last, self.today)
+        if has_lapsed(mandate, self.today):
+            self.result.warn(
+                Refusal(
+                    Code.INVALID_DATE,
+                    "Some of these mandates show no debit in 36 months, so they have lapsed. If"
+                    " they are in use, give their last_debit_date",
+                )
+            )
 
 
 def _debtor(account: Account, codice_fiscale: str | None) -> Investor:

@@ -1,14 +1,18 @@
 """A bank's file, in any of its formats, as the rows of an import."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
+from itertools import groupby
 from typing import IO
 
 from django.utils.translation import gettext_lazy as _
 
+from core import bulk
 from core.models import User
 from core.tables.problems import Problem
 from core.tables.reading import Row, Table
@@ -16,15 +20,17 @@ from exchange.columns import Column, Day, Figure, Identifier, Text, YesOrNo
 from exchange.importing import Importer, Record
 from exchange.models import KeptLayout
 from investors.identifiers import compact
+from payments import balances
 from payments.formats.entries import Entry, Message, is_an_iban
 from payments.formats.reading import read_messages
 from payments.formats.tables import TableReader
 from payments.matching import items_named
 from payments.models import BankAccount, BankEntry
-from payments.statements import Statement
+from payments.statements import Line, Statement
 from rulebook.refusals import Code, Refusal
 
 SHORTEST_ACCOUNT_NUMBER = 4
+_Days = set[date]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -79,7 +85,10 @@ class BankStatement(Importer):
         super().__init__(by, now)
         self.chosen = compact(account)
         self.messages: list[Message] = []
-        self.records: list[_Record] = []
+        self.new_ids: list[int] = []
+        # Both by the `id` of a message.
+        self.statements: dict[int, Statement] = {}
+        self.days: dict[int, _Days] = defaultdict(set)
 
     @cached_property
     def accounts(self) -> dict[str, BankAccount]:
@@ -89,10 +98,6 @@ class BankStatement(Importer):
             for each in known
             if self.by is None or self.by.works_for(each.company.key)
         }
-
-    @cached_property
-    def statement(self) -> Statement:
-        return Statement(self.now, self.by)
 
     def open(self, file: IO[bytes]) -> Table:
         if self.chosen and self.chosen not in self.accounts:
@@ -124,20 +129,44 @@ class BankStatement(Importer):
         )
 
     def take(self, records: Sequence[Record]) -> None:
+        accepted = []
         for record in records:
             assert isinstance(record, _Record)
+            self.days[id(record.message)].add(record.values["date"])
             with self.checking(record):
                 if bank_account := self._account_of(record):
-                    entry, is_new = self.statement.record(bank_account, record.values)
-                    self.result.counts["new" if is_new else "known"] += 1
-                    self.result.counts["to_match"] += (
-                        is_new and entry.status == BankEntry.Status.TO_MATCH
-                    )
+                    statement = self._statement(record.message)
+                    statement.check(record.values)
+                    accepted.append((statement, bank_account, _line(record)))
+        for (statement, bank_account), run in groupby(accepted, key=lambda each: each[:2]):
+            for entry, is_new in statement.record_all(bank_account, [each[2] for each in run]):
+                self.result.counts["new" if is_new else "known"] += 1
+                if is_new:
+                    self.new_ids.append(entry.pk)
+
+    def _statement(self, message: Message) -> Statement:
+        if id(message) not in self.statements:
+            statement = Statement(self.now, self.by, message.source, message.identifier)
+            self.statements[id(message)] = statement
+        return self.statements[id(message)]
 
     def finish(self) -> None:
+        # Counted last, since a later entry may reverse an earlier one.
+        new = BankEntry.objects.filter(pk__in=bulk.among(self.new_ids))
+        self.result.counts["to_match"] = new.filter(status=BankEntry.Status.TO_MATCH).count()
+        stated = set()
         for message in self.messages:
             for warning in message.warnings:
                 self.result.warn(warning, message.member)
+            if statement := balances.statement_of(message, self.days[id(message)]):
+                if reason := balances.unbalanced(statement):
+                    self.result.warn(reason)
+                with suppress(Refusal):  # its rows have said that the account is not ours
+                    bank_account = self._account_named(message.account[:200])
+                    balances.record(bank_account, statement)
+                    stated.add(bank_account)
+        for gap in (each for bank_account in stated for each in balances.gaps(bank_account)):
+            self.result.warn(gap.reason)
 
     def _account_of(self, record: _Record) -> BankAccount | None:
         """A dry run lists the entries even of an account that is not ours."""
@@ -210,6 +239,16 @@ class BankStatement(Importer):
     def _names_of_accounts(self) -> set[str]:
         entries = (entry for message in self.messages for entry in message.entries)
         return {str(each.cells.get("account", "")) for each in entries} - {""}
+
+
+def _line(record: _Record) -> Line:
+    entry = record.entry
+    if entry.doubt:
+        record.values["doubt"] = str(entry.doubt)
+    return record.values | {
+        "other_references": entry.other_references,
+        "broken_words": entry.broken_words,
+    }
 
 
 def _not_ours(name: str) -> Refusal:

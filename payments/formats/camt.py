@@ -27,6 +27,7 @@ from rulebook.portfolio import EURO
 from rulebook.refusals import Code, Refusal
 
 SOURCES = {"Stmt": Source.STATEMENT, "Rpt": Source.INTRADAY, "Ntfctn": Source.NOTIFICATION}
+_USUAL_FEE = Decimal(4)  # at most, for one return
 _NOT_BOOKED = ("PDNG", "INFO", "FUTR")
 _AMOUNTS = ("Amt", "AmtDtls/TxAmt/Amt", "AmtDtls/InstdAmt/Amt")
 _REMITTANCE = (
@@ -219,7 +220,8 @@ class _Booking:
 
     def _rest(self, amount: Decimal) -> Entry:
         """What the payments leave of the entry."""
-        is_charge = amount == -self._charges()
+        # Too much for a fee could be a further payment that the bank did not list.
+        is_charge = amount == -self._charges() or 0 < -amount <= _USUAL_FEE * len(self.details)
         return self._entry(
             self.entry,
             amount,

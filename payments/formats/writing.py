@@ -1,14 +1,16 @@
 """A released batch as pain.008.001.08, pain.001.001.09, or the CBI counterpart of either."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from django.utils import timezone
 from lxml import etree
 
+from investors.identifiers import compact
 from investors.models import address_of
 from payments.models import BankAccount, Batch, Item
-from payments.sepa import in_sepa_characters
+from payments.sepa import BIC_PATTERN, are_at_one_bank, in_sepa_characters
 from rulebook.refusals import Code, Refusal
 
 # An element's children in order. A list repeats its element, and what is empty is left out.
@@ -22,6 +24,18 @@ _ADDRESS = {
     "province": ("CtrySubDvsn", 35),
     "country": ("Ctry", 2),
 }
+# What the schemas ask of the elements that hold stored data as it is. Other texts are made to fit.
+_AMOUNT = r"[0-9]{1,15}\.[0-9]{2}"
+_PATTERNS = {
+    "IBAN": "[A-Z]{2}[0-9]{2}[A-Z0-9]{1,30}",
+    "BICFI": BIC_PATTERN,
+    "Ctry": "[A-Z]{2}",
+    "MmbId": "[0-9]{5}",
+    "InstdAmt": _AMOUNT,
+    "CtrlSum": _AMOUNT,
+    **dict.fromkeys(("Id", "MndtId"), "[ -~]{1,35}"),
+}
+NEW_BANK = "SMNDA"  # "same mandate, new debtor account": no other bank is told the old IBAN
 
 
 def file_name(batch: Batch, file_format: str) -> str:
@@ -79,7 +93,18 @@ def _fill(parent: etree._Element, namespace: str, tree: Tree) -> None:
             if isinstance(each, Mapping):
                 _fill(child, namespace, each)
             else:
-                child.text = str(each)
+                child.text = _checked(name, str(each))
+
+
+def _checked(name: str, text: str) -> str:
+    if name in _PATTERNS and not re.fullmatch(_PATTERNS[name], text):
+        raise Refusal(
+            Code.INVALID_INPUT,
+            "The bank would refuse the file: “{text}” is no valid {name}",
+            text=text[:40],
+            name=name,
+        )
+    return text
 
 
 def _header(batch: Batch, is_cbi: bool) -> Tree:
@@ -109,7 +134,7 @@ def _party(name: str, address: Mapping[str, str]) -> Tree:
 
 
 def _account(iban: str) -> Tree:
-    return {"Id": {"IBAN": iban}}
+    return {"Id": {"IBAN": compact(iban)}}
 
 
 def _bank(bic: str) -> Tree:
@@ -140,6 +165,7 @@ def _debits(batch: Batch, is_cbi: bool) -> Tree:
         {account.financial_flag: {"Cd": account.financial_code}} if account.financial_code else {}
     )
     creditor = _party(account.company.name, address_of(account))
+    items = list(batch.items.select_related("mandate"))
     return {
         **_opening(batch, "DD", is_cbi),
         "PmtTpInf": {
@@ -155,31 +181,42 @@ def _debits(batch: Batch, is_cbi: bool) -> Tree:
         "ChrgBr": "SLEV",
         "CdtrSchmeId": {
             "Nm": is_cbi and creditor["Nm"],
-            "Id": {"PrvtId": {"Othr": {"Id": account.creditor_id, "SchmeNm": {"Prtry": "SEPA"}}}},
+            "Id": _creditor(items[0].creditor_id or account.creditor_id),
         },
         "DrctDbtTxInf": [
             {
                 "PmtId": _ids(item),
                 "InstdAmt": item.amount,
                 "DrctDbtTx": {"MndtRltdInf": _mandate(item)},
-                "DbtrAgt": not is_cbi and _bank(""),
+                "DbtrAgt": (item.bic or not is_cbi) and _bank(item.bic),
                 "Dbtr": _party(item.name, item.address),
                 "DbtrAcct": _account(item.iban),
                 "Purp": flag.get(BankAccount.Flag.PURPOSE),
                 "RmtInf": {"Ustrd": in_sepa_characters(item.remittance, 140)},
             }
-            for item in batch.items.select_related("mandate")
+            for item in items
         ],
     }
 
 
+def _creditor(creditor_id: str) -> Tree:
+    return {"PrvtId": {"Othr": {"Id": creditor_id, "SchmeNm": {"Prtry": "SEPA"}}}}
+
+
 def _mandate(item: Item) -> Tree:
     assert item.mandate is not None
+    changes: dict[str, Tree] = {}
+    if item.earlier_creditor_id:
+        changes["OrgnlCdtrSchmeId"] = {"Id": _creditor(item.earlier_creditor_id)}
+    if item.earlier_iban and are_at_one_bank(compact(item.earlier_iban), compact(item.iban)):
+        changes["OrgnlDbtrAcct"] = _account(item.earlier_iban)
+    elif item.earlier_iban:
+        changes["OrgnlDbtrAcct"] = {"Id": {"Othr": {"Id": NEW_BANK}}}
     return {
         "MndtId": item.mandate.reference,
         "DtOfSgntr": item.mandate.signed_date,
-        "AmdmntInd": "true" if item.earlier_iban else "false",
-        "AmdmntInfDtls": item.earlier_iban and {"OrgnlDbtrAcct": _account(item.earlier_iban)},
+        "AmdmntInd": "true" if changes else "false",
+        "AmdmntInfDtls": changes,
     }
 
 
@@ -200,6 +237,7 @@ def _transfers(batch: Batch, is_cbi: bool) -> Tree:
                     "CtgyPurp": {"Cd": "SUPP"}
                 },  # Italian banks refuse a transfer with none
                 "Amt": {"InstdAmt": item.amount},
+                "CdtrAgt": item.bic and _bank(item.bic),
                 "Cdtr": _party(item.name, item.address),
                 "CdtrAcct": _account(item.iban),
                 "RmtInf": {"Ustrd": in_sepa_characters(item.remittance, 140)},

@@ -1,10 +1,12 @@
-from payments.models.bank import BankAccount, ExchangeRate, Mandate
+from payments.models.bank import BankAccount, ExchangeRate, ForeignAccount, Mandate, PreNotification
 from payments.models.debts import Adjustment, Debt, Deduction, LedgerStart, WriteOff
 from payments.models.entries import Allocation, BankEntry
 from payments.models.files import Batch, Item
 from payments.models.payouts import HoldRelease, ManualPayment, Payout
+from payments.models.statements import AccountStatement
 
 __all__ = [
+    "AccountStatement",
     "Adjustment",
     "Allocation",
     "BankAccount",
@@ -13,11 +15,13 @@ __all__ = [
     "Debt",
     "Deduction",
     "ExchangeRate",
+    "ForeignAccount",
     "HoldRelease",
     "Item",
     "LedgerStart",
     "Mandate",
     "ManualPayment",
     "Payout",
+    "PreNotification",
     "WriteOff",
 ]

@@ -3,15 +3,17 @@
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Upper
 from django.utils.translation import gettext_lazy as _
 
 from core import triggers
-from core.fields import ceiling_field
+from core.fields import ceiling_field, money_field
 from core.wording import show
 from funds.models import Company
 from investors.identifiers import check_iban
 from investors.models import Account, Addressed, Investor
-from payments.sepa import check_creditor_id
+from payments.sepa import BIC_PATTERN, check_creditor_id
+from plans.models import Plan
 from rulebook.numbers import ZERO
 
 
@@ -37,7 +39,7 @@ class BankAccount(Addressed):
         "BIC",
         max_length=11,
         blank=True,
-        validators=[RegexValidator("^[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?$")],
+        validators=[RegexValidator(f"^{BIC_PATTERN}$")],
     )
     file_format = models.CharField(
         _("file format"), max_length=3, choices=Format, default=Format.CBI
@@ -62,6 +64,7 @@ class BankAccount(Addressed):
         default=ZERO,
         validators=[MinValueValidator(0)],
     )
+    pre_notifies = models.BooleanField(_("sends each plan's pre-notification"), default=True)
     financial_flag = models.CharField(
         _("element that marks an SDD finanziario"), max_length=20, choices=Flag, blank=True
     )
@@ -115,6 +118,12 @@ class Mandate(models.Model):
     iban = models.CharField("IBAN", max_length=34)
     signed_date = models.DateField(_("signed on"))
     revoked_date = models.DateField(_("revoked on"), null=True)
+    stop_reason = models.CharField(max_length=35, blank=True)  # the code of a return that ended it
+    # For one that is carried over: its 36 months count from here.
+    last_debit_date = models.DateField(_("last debited elsewhere on"), null=True)
+    # As the debtor's bank knows it until one of our debits goes through.
+    first_iban = models.CharField(max_length=34, blank=True)
+    first_creditor_id = models.CharField(max_length=35, blank=True)
     ceiling = ceiling_field(
         _("A debit for more waits for approval. If empty, the company's approval threshold.")
     )
@@ -123,6 +132,7 @@ class Mandate(models.Model):
         verbose_name = _("mandate")
         verbose_name_plural = _("mandates")
         ordering = ("-id",)
+        indexes = (models.Index(Upper("reference"), name="mandate_in_any_case"),)
         constraints = (
             models.UniqueConstraint(fields=["reference", "company"], name="mandate_named_once"),
             models.UniqueConstraint(
@@ -139,6 +149,34 @@ class Mandate(models.Model):
 
     def __str__(self) -> str:
         return self.reference
+
+
+class PreNotification(models.Model):
+    """The terms on which a plan's debits were last announced to its investor."""
+
+    plan = models.OneToOneField(Plan, models.PROTECT, related_name="+")
+    mandate = models.ForeignKey(Mandate, models.PROTECT, related_name="pre_notifications")
+    creditor_id = models.CharField(max_length=35)
+    amount = money_field(_("amount"))
+    every_months = models.PositiveSmallIntegerField()
+    start_date = models.DateField()
+    date = models.DateField()
+
+    def __str__(self) -> str:
+        return f"{self.plan.reference}, {show(self.date)}"
+
+
+class ForeignAccount(models.Model):
+    """The BIC of an account in SEPA but outside the EEA, where an IBAN alone is not enough."""
+
+    iban = models.CharField("IBAN", max_length=34, unique=True)
+    bic = models.CharField("BIC", max_length=11)
+
+    class Meta:
+        triggers = (triggers.audited(),)
+
+    def __str__(self) -> str:
+        return f"{self.iban} {self.bic}"
 
 
 class ExchangeRate(models.Model):

@@ -10,6 +10,8 @@ from core.models import User
 from core.wording import show
 from ledger.accounts import LedgerAccount
 from orders.models import Order
+from payments.doubts import Doubt
+from payments.formats.entries import Source
 from payments.models.bank import BankAccount
 from payments.models.debts import Debt
 from payments.models.files import Item
@@ -26,8 +28,10 @@ class BankEntry(models.Model):
     bank_account = models.ForeignKey(
         BankAccount, models.PROTECT, related_name="entries", verbose_name=_("bank account")
     )
-    fingerprint = models.CharField(max_length=64)
-    bank_reference = models.TextField(blank=True)
+    source = models.CharField(_("source"), max_length=15, choices=Source, blank=True)
+    fingerprint = models.CharField(max_length=64)  # of its line, in the message that brought it
+    bank_reference = models.TextField(_("the bank's reference"), blank=True)
+    other_references = models.JSONField(default=list)  # the bank's, for the payment itself
     date = models.DateField(_("date"))
     value_date = models.DateField(_("value date"))
     amount = money_field(_("amount"))
@@ -38,6 +42,12 @@ class BankEntry(models.Model):
     description = models.TextField(_("description"), blank=True)
     reason_code = models.CharField(max_length=35, blank=True)
     is_booked = models.BooleanField(default=True)  # a status report moves no money
+    is_reversal = models.BooleanField(default=False)  # the bank's own flag
+    charges = money_field(_("the bank's charges"))
+    doubt = models.CharField(max_length=20, choices=Doubt, blank=True)
+    # The entry that it may repeat, that it reverses, or that reverses it.
+    concerns = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    is_dismissed = models.BooleanField(default=False)  # as a repeat, or as no payment
     left = money_field(_("left to match"))
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.TO_MATCH)
 
@@ -56,15 +66,35 @@ class BankEntry(models.Model):
         )
         triggers = (
             triggers.never_deleted(),
-            triggers.frozen_but_for("status", "left"),
+            triggers.frozen_but_for("status", "left", "doubt", "concerns_id", "is_dismissed"),
         )
 
     def __str__(self) -> str:
         return f"{show(self.date)}, {show(self.amount)} {self.currency}"
 
+    @property
+    def bank_references(self) -> set[str]:
+        return {self.bank_reference, *self.other_references} - {""}
+
+    @property
+    def is_in_a_reversal(self) -> bool:
+        """Whether it and another entry cancel each other out."""
+        return self.doubt in (Doubt.REVERSAL, Doubt.REVERSED) and self.concerns_id is not None
+
+    def set_doubt(self, doubt: str, concerns: "BankEntry | None" = None) -> None:
+        self.doubt = doubt
+        self.concerns = concerns
+        self.save(update_fields=["doubt", "concerns"])
+
 
 class Allocation(models.Model):
     """What a part of an entry was for. One is undone by its opposite."""
+
+    class Effect(models.TextChoices):
+        """What the match did to its order, which undoing it must take back."""
+
+        DATED = "dated"  # gave it its value date
+        MADE = "made"
 
     entry = models.ForeignKey(BankEntry, models.PROTECT, related_name="allocations")
     amount = money_field(_("amount"))  # in the entry's currency, and with its sign
@@ -76,6 +106,7 @@ class Allocation(models.Model):
     # For money that is no investor's: its ledger account, and the fund or distributor.
     ledger_account = models.CharField(max_length=20, choices=LedgerAccount, blank=True)
     party_id = models.BigIntegerField(null=True)
+    effect = models.CharField(max_length=5, choices=Effect, blank=True)
     note = models.CharField(_("note"), max_length=200, blank=True)
     by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
     at = models.DateTimeField()

@@ -11,6 +11,8 @@ from orders.models import Order
 from payments.models.bank import BankAccount, Mandate
 from payments.models.payouts import Payout
 
+_MAY_CHANGE = "'{status,reason_code,returned_date,is_excused,order_id,former_order_id}'::text[]"
+
 
 class Batch(models.Model):
     """One file for the bank."""
@@ -64,24 +66,38 @@ class Item(models.Model):
 
     batch = models.ForeignKey(Batch, models.PROTECT, related_name="items")
     order = models.OneToOneField(Order, models.PROTECT, null=True, related_name="debit")
+    # An order has one debit. When that is presented again, the earlier one keeps its order here.
+    former_order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="former_debits")
     mandate = models.ForeignKey(Mandate, models.PROTECT, null=True, related_name="debits")
     payout = models.ForeignKey(Payout, models.PROTECT, null=True, related_name="items")
     amount = money_field(_("amount"))
     name = models.CharField(_("name"), max_length=211)
     iban = models.CharField("IBAN", max_length=34)
-    earlier_iban = models.CharField(max_length=34, blank=True)  # if its mandate was amended
+    bic = models.CharField(max_length=11, blank=True)  # outside the EEA
+    creditor_id = models.CharField(max_length=35, blank=True)
+    # What the debtor's bank knew, if the mandate has been amended since.
+    earlier_iban = models.CharField(max_length=34, blank=True)
+    earlier_creditor_id = models.CharField(max_length=35, blank=True)
     address = models.JSONField(default=dict)
     remittance = models.CharField(max_length=140)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.SENT)
     reason_code = models.CharField(max_length=35, blank=True)
     returned_date = models.DateField(null=True)
+    is_excused = models.BooleanField(default=False)  # it came back for our fault, or a bank's
 
     class Meta:
         ordering = ("id",)
-        indexes = (models.Index(fields=["batch"], condition=Q(status="sent"), name="item_unseen"),)
+        indexes = (
+            models.Index(fields=["batch"], condition=Q(status="sent"), name="item_unseen"),
+            models.Index(fields=["batch"], condition=Q(is_excused=True), name="item_excused"),
+        )
         triggers = (
             triggers.never_deleted(),
-            triggers.frozen_but_for("status", "reason_code", "returned_date"),
+            triggers.frozen_when(
+                f"to_jsonb(OLD) - {_MAY_CHANGE} <> to_jsonb(NEW) - {_MAY_CHANGE}"
+                " OR COALESCE(OLD.order_id, OLD.former_order_id)"
+                " IS DISTINCT FROM COALESCE(NEW.order_id, NEW.former_order_id)"
+            ),
         )
 
     def __str__(self) -> str:

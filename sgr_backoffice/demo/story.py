@@ -20,6 +20,7 @@ from rulebook.calendar import add_months, add_years
 from rulebook.refusals import Refusal
 from rulebook.vocabulary import PaymentMeans, Regime
 from sgr_backoffice import invented
+from sgr_backoffice.demo.bank_doubts import leave_doubts
 from sgr_backoffice.demo.counter import Counter
 from sgr_backoffice.demo.people import People
 from sgr_backoffice.demo.rare_events import RareEvents
@@ -206,6 +207,7 @@ class Story:
         self._subscribe(BONDS)
         counter.subscribe(self.unused.pop(), SMALL_CAPS, 6_000, value_date=None)
         self.treasurer.stray_credit(counter.now)
+        leave_doubts(self.treasurer.accounts["acomea"], counter.staff.maker, counter.now)
         self.rare_events.todays_post()
         signed = counter.today - timedelta(days=1)
         counter.subscribe(self.unused.pop(), MEGATREND, 4_000, signed_off_premises_date=signed)

@@ -81,17 +81,22 @@ ACCESS = {
         ],
         "OS",
     ),
-    "payments_bankaccount": READ | {"add": "SA", "edit": "SA"},
+    "payments_bankaccount": READ | {"gap": "SA"} | {"add": "SA", "edit": "SA"},
     "payments_bankentry": READ
+    | dict.fromkeys(["dismiss", "keep", "offset", "undo"], "OS")
     | dict.fromkeys(
         ["order", "plan", "cumulative", "file", "cheque", "refund", "aside", "back"], "OS"
     )
     | dict.fromkeys(["account", "debt", "settlement", "return"], "OS"),
     "payments_debt": READ | {"write-off": "OS"},
-    "payments_batch": READ | {"file": "OS"},
+    "payments_batch": READ | dict.fromkeys(["present", "reissue"], "OS") | {"file": "OS"},
     "payments_exchangerate": READ | {"add": "OS", "edit": "OS"},
-    "payments_mandate": READ | dict.fromkeys(["add", "amend", "revoke"], "OS") | {"ceiling": "S"},
+    "payments_mandate": READ
+    | {"last-debit": "OS"}
+    | dict.fromkeys(["add", "amend", "revoke"], "OS")
+    | {"ceiling": "S"},
     "payments_payout": READ
+    | {"bic": "OS", "transfer": "OS"}
     | dict.fromkeys(["add", "reissue", "cheque", "presented", "iban"], "OS")
     | {"release": "S"},
     "taxes_stampdutyrun": READ | {"add": "OS"},

@@ -10,6 +10,9 @@ from tests.exchange.files import imported
 from tests.office import MEGA, day
 
 OURS, PAYER = invented.italian_iban(700_001), invented.italian_iban(800_001)
+SWISS = "CH5604835012345678009"  # at a bank whose BIC is published
+TURKISH = "TR779999900000000000800014"
+NEW_CREDITOR_ID = "IT66AAAA1B2C3D4E5F6G7H8"  # the check digits leave the business code out
 ISO = "urn:iso:std:iso:20022:tech:xsd"
 
 
@@ -73,6 +76,20 @@ def rejection(on, item, answers="pain.008.001.08", reason="AM04"):
         <TxSts>RJCT</TxSts><StsRsnInf><Rsn><Cd>{reason}</Cd></Rsn></StsRsnInf>
         <OrgnlTxRef><Amt><InstdAmt Ccy="EUR">{item.amount}</InstdAmt></Amt></OrgnlTxRef>
       </TxInfAndSts></OrgnlPmtInfAndSts></CstmrPmtStsRpt></Document>"""
+
+
+def file_refused(on, batch, reason):
+    answers = "pain.008.001.08" if batch.kind == "sdd" else "pain.001.001.09"
+    return f"""<Document xmlns="{ISO}:pain.002.001.10"><CstmrPmtStsRpt>
+      <GrpHdr><CreDtTm>{on}T08:00:00</CreDtTm></GrpHdr>
+      <OrgnlGrpInfAndSts><OrgnlMsgId>{batch.reference}</OrgnlMsgId>
+        <OrgnlMsgNmId>{answers}</OrgnlMsgNmId><GrpSts>RJCT</GrpSts>
+        <StsRsnInf><Rsn><Cd>{reason}</Cd></Rsn></StsRsnInf>
+      </OrgnlGrpInfAndSts></CstmrPmtStsRpt></Document>"""
+
+
+def reversal(statement):
+    return statement.replace("<Sts>", "<RvslInd>true</RvslInd><Sts>")
 
 
 def read(office, content):

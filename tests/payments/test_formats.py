@@ -9,10 +9,20 @@ from lxml import etree
 from payments.formats import reading
 from payments.formats.writing import write_batch
 from payments.mandates import amend_mandate
-from payments.models import BankEntry
+from payments.models import BankAccount, BankEntry, Batch
 from tests.exchange.files import imported
 from tests.office import MEGA
-from tests.payments.bank import PAYER, bank_account, camt, collect, mandate_for, paid_for, released
+from tests.payments.bank import (
+    NEW_CREDITOR_ID,
+    PAYER,
+    SWISS,
+    bank_account,
+    camt,
+    collect,
+    mandate_for,
+    paid_for,
+    released,
+)
 
 SCHEMAS = {
     ("sdd", "iso"): "pain.008.001.08",
@@ -30,9 +40,12 @@ SAMPLES = {
 }
 
 
-def one_batch_of_each(office, **terms):
+def one_batch_of_each(office, iban=None, **terms):
     bank_account(office, **terms)
     account = office.account(name="D'Alò & <Müller>")
+    if iban:
+        account.iban = iban
+        account.save()
     mandate = mandate_for(office, account)
     paid_for(office, office.pac(account).entries.get().order)
     office.close("2025-03-03", {MEGA: 10})
@@ -41,17 +54,24 @@ def one_batch_of_each(office, **terms):
     payouts = released(office)
     collect(office, "2025-04-08")
     amend_mandate(mandate, PAYER)
+    BankAccount.objects.update(creditor_id=NEW_CREDITOR_ID)
     return {"payouts": payouts, "sdd": collect(office, "2025-05-08")[0]}
 
 
-@pytest.mark.parametrize("flag", ["", "category_purpose", "purpose", "local_instrument"])
-def test_every_file_is_valid_for_its_schema(office, reference_dir, tmp_path, flag):
+@pytest.mark.parametrize(
+    ("flag", "iban"),
+    [("", None), ("category_purpose", SWISS), ("purpose", None), ("local_instrument", None)],
+)
+def test_every_file_is_valid_for_its_schema(office, reference_dir, tmp_path, flag, iban):
     terms = {"financial_flag": flag, "financial_code": "FIN", "bic": "INVEITMM"} if flag else {}
-    one_batch_of_each(office, **terms)
+    one_batch_of_each(office, iban, **terms)
+    first = Batch.objects.filter(kind="sdd").last()  # from before the mandate was amended
     for (kind, form), name in SCHEMAS.items():
         call_command("export_file", kind, str(tmp_path / name), format=form, stdout=io.StringIO())
         schema = etree.XMLSchema(file=str(reference_dir / f"formats/xsd/{name}.xsd"))
         assert (schema.validate(etree.parse(tmp_path / name)), str(schema.error_log)) == (True, "")
+        if kind == "sdd":
+            schema.assertValid(etree.fromstring(write_batch(first, form)))
 
 
 def test_names_are_in_sepa_characters_and_addresses_are_structured(office):

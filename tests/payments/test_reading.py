@@ -95,7 +95,11 @@ SEVERAL = "several_payments"
         ),
         (
             booking(303, "DBIT", euro(100, RETURNED), euro(200, RETURNED)),
-            [(-100, "", ""), (-200, "", ""), (-3, "", "")],
+            [(-100, "", ""), (-200, "", ""), (-3, 3, "")],
+        ),
+        (
+            booking(350, "DBIT", euro(100, RETURNED), euro(200, RETURNED)),
+            [(-100, "", ""), (-200, "", ""), (-50, "", "")],
         ),
         (booking(103, "DBIT", euro(100, CHARGED + RETURNED)), [(-103, 3, "")]),
         (
@@ -113,7 +117,7 @@ SEVERAL = "several_payments"
             [(300, "", "unclear_status")],
         ),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_an_entry_is_split_only_if_its_payments_explain_it(content, expected):
     assert seen(content, "amount", "charges") == expected
