@@ -31,8 +31,13 @@ def verify_register() -> list[str]:
         if is_outermost:
             with connection.cursor() as cursor:
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        named = [import_string(path) for path in settings.SGR_REGISTER_CHECKS]
-        return [each for check in dict.fromkeys([*named, *FURTHER_CHECKS]) for each in check()]
+        return list(each_difference())
+
+
+def each_difference() -> Iterator[str]:
+    named = [import_string(path) for path in settings.SGR_REGISTER_CHECKS]
+    for check in dict.fromkeys([*named, *FURTHER_CHECKS]):
+        yield from check()
 
 
 def differences() -> Iterator[str]:

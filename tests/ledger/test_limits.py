@@ -8,7 +8,13 @@ from core import approvals
 from core.models import Approval
 from investors.models import Distributor
 from orders.models import Order
-from orders.services import cancel_order, place_orders, record_payment, release_order
+from orders.services import (
+    cancel_order,
+    change_reinvestment,
+    place_orders,
+    record_payment,
+    release_order,
+)
 from payments.ceilings import set_ceiling
 from plans import instalments
 from plans.due import run_due_plans
@@ -17,6 +23,7 @@ from plans.revocation import revoke
 from rulebook.vocabulary import Channel, PaymentMeans
 from tests.office import MEGA, day, fresh, instant, refused
 from tests.payments.bank import bank_account, camt, collect, line, mandate_for, read
+from tests.valuation.test_coupons import RD, declare, holder
 
 pytestmark = pytest.mark.usefixtures("verified")
 BY_DEBIT = {"payment_means": PaymentMeans.SDD, "channel": Channel.ONLINE}
@@ -167,3 +174,15 @@ def test_an_order_that_waits_for_approval_cannot_be_withdrawn_after_the_cut_off(
 def test_a_plan_that_resumes_after_the_cut_off_misses_that_day(office, pac, at, due):
     instalments.suspend(pac, office.now)
     assert instalments.resume(pac, office.at(f"2025-04-10 {at}").now).next_due_date == day(due)
+
+
+def test_reinvestment_is_not_decided_between_a_pay_dates_cut_off_and_its_close(office):
+    account = holder(office)
+    declare(office)
+    office.approve()
+    change_reinvestment(account, 50, office.at("2026-02-09 12:00").now)
+    with refused("too_late", "cut-off has passed"):
+        change_reinvestment(account, 100, office.at("2026-02-09 18:00").now)
+    office.close("2026-02-09", {RD: 5})
+    change_reinvestment(account, 100, office.now)
+    assert fresh(account).reinvest_percent == 100
