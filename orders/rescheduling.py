@@ -85,7 +85,7 @@ def _move(intake: Intake, order: Order) -> None:
 def _find_its_days(intake: Intake, order: Order) -> None:
     catalogue = intake.catalogue
     set_days(order, catalogue, intake.client(order))
-    if _follow_mergers(intake, order):
+    if follow_mergers(intake, order):
         set_days(order, catalogue, intake.client(order))
         _count_again(intake, order)
     if not order.is_the_investors:
@@ -98,7 +98,7 @@ def _find_its_days(intake: Intake, order: Order) -> None:
             raise fund_is_closed(share_class.fund)
 
 
-def _follow_mergers(intake: Intake, order: Order) -> bool:
+def follow_mergers(intake: Intake, order: Order) -> bool:
     """Not before a merger's own orders are made: until then it can be moved or called off."""
     if order.kind == Order.Kind.MERGER:
         return False

@@ -1,6 +1,6 @@
 from datetime import date
 
-from orders import controls
+from orders import controls, rescheduling
 from orders.intake import Intake
 from orders.models import Holding, Order
 from orders.scheduling import set_days
@@ -19,6 +19,10 @@ def unasked_order_at(intake: Intake, kind: Order.Kind, place: Place, **terms: ob
     controls.move_to_first_open_day(intake, order)
     order.not_before_date = max(order.not_before_date or date.min, place.not_before)
     set_days(order, intake.catalogue, intake.client(order))
+    # The merger's own orders may be made, and not booked yet. An undoing needs the very same lots.
+    may_follow = kind not in (Order.Kind.UNDOING, Order.Kind.TRANSFER)
+    if may_follow and rescheduling.follow_mergers(intake, order):
+        set_days(order, intake.catalogue, intake.client(order))
     intake.accept(order)
     return order
 
