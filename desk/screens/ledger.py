@@ -29,7 +29,7 @@ from funds.models import Company
 from investors.models import Account
 from ledger.accounts import INVESTOR_ACCOUNTS, LedgerAccount
 from ledger.balances import lines_through, trial_balance
-from ledger.models import AccountCode, JournalEntry, JournalLine
+from ledger.models import AccountCode, Cause, JournalEntry, JournalLine
 from ledger.naming import Records
 from payments.models import Debt
 from rulebook.numbers import ZERO, total
@@ -46,7 +46,7 @@ def _sides(amount: Decimal) -> list[Decimal | str]:
 def _cause(line: JournalLine, records: Records) -> object:
     """A link to the page that shows the fact."""
     entry, fact = line.entry, records.cause(line)
-    if entry.cause == "dealing":
+    if entry.cause == Cause.DEALING:
         return link(entry, entry.get_cause_display())  # it sums several movements
     pages = (fact, *(getattr(fact, name, None) for name in _SHOWN_ON))
     page: Any = next((each for each in pages if _has_a_page(each)), entry)

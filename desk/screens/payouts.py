@@ -246,9 +246,9 @@ def money_panels(order: Order) -> Iterator[Panel]:
     yield deductions_table(_("Deductions"), theirs)
 
 
-def _hold_note(left: Payable) -> Note:
+def _hold_note(payout: Payout, left: Payable) -> Note:
     why = wording.sentence(left.reason) if left.reason else ""
-    if left.amount:
+    if left.held != payout.amount:
         return Note(
             gettext("Of this, %(held)s euro must wait. %(why)s")
             % {"held": wording.show(left.held), "why": why}
@@ -293,7 +293,7 @@ class PayoutAdmin(DeskAdmin[Payout]):
             (_("Bank entries"), [each.entry for each in record.allocations.all()] or None),
         ]
         return [
-            *([_hold_note(left)] if is_held else []),
+            *([_hold_note(record, left)] if is_held else []),
             Facts(_("Payout"), rows, wide=True),
             deductions_table(_("Deductions"), record.deductions.all()),
             items_table(_("Bank files"), record.items.all()),

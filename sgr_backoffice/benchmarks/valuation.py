@@ -9,13 +9,22 @@ from django.db.models import Max, Model
 
 from core import outbox
 from funds.models import Fund
+from ledger.models import JournalEntry, JournalLine
 from orders.models import Lot, LotRelief, Movement, Order
 from plans.models import PlanEntry
 from sgr_backoffice.benchmarks.register import Register
 from sgr_backoffice.benchmarks.servers import BenchmarkError, workers
 from sgr_backoffice.scratch import spare_copy, using
 
-NEW_ROWS_IN: tuple[type[Model], ...] = (Order, PlanEntry, Movement, Lot, LotRelief)
+NEW_ROWS_IN: tuple[type[Model], ...] = (
+    Order,
+    PlanEntry,
+    Movement,
+    Lot,
+    LotRelief,
+    JournalEntry,
+    JournalLine,
+)
 LONGEST_SECONDS = 3600
 
 

@@ -5,7 +5,6 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from django.db.models import Min, Sum
-from django.db.models.functions import Abs
 from stdnum.eu import at_02
 
 from core import audit
@@ -111,10 +110,11 @@ class Treasurer:
                 self.credit(company, amount, f"Sottoscrizione {theirs[0].reference}", now)
 
     def _settle_with_the_funds(self, now: datetime) -> None:
-        """With the depositary, for the funds that have dealt the most since."""
+        """With the depositary, for the funds that owe money and those that are owed the most."""
         lines = JournalLine.objects.filter(account=LedgerAccount.FUND).order_by()
         owed = lines.values_list("party_id").annotate(owed=Sum("amount")).exclude(owed=0)
-        for fund_id, amount in owed.order_by(Abs("owed").desc(), "party_id")[:FUNDS_SETTLED]:
+        largest = owed.filter(owed__lt=0).order_by("owed", "party_id")[:FUNDS_SETTLED]
+        for fund_id, amount in (*owed.filter(owed__gt=0).order_by("party_id"), *largest):
             fund = Fund.objects.get(pk=fund_id)
             entry = self.credit(fund.company, amount, f"Regolamento {fund.name}", now)
             match_account(entry, LedgerAccount.FUND, now, self.staff.maker, party=fund)

@@ -1,0 +1,124 @@
+"""Mutation testing: break one line of the product at a time, and see whether a test fails.
+
+    pytest -p tests.mutation.plugin --mutate ledger --mutate payments tests/ledger tests/payments
+
+The usual tools start a process for each mutant, and here each would build a database first. This
+swaps a function's code in the running process, and repeats only tests that reach the line.
+"""
+
+import gc
+import signal
+import sys
+from collections import Counter, defaultdict
+from pathlib import Path
+from random import Random
+from types import FunctionType
+
+from _pytest.runner import runtestprotocol
+
+from tests.mutation.mutants import mutants_of
+
+LONGEST_TEST_SECONDS = 120
+
+
+def pytest_addoption(parser):
+    parser.addoption("--mutate", action="append", default=[], help="a package, or a file")
+    parser.addoption("--mutants", type=int, help="try a seeded sample of this many")
+    parser.addoption("--tests-a-mutant", type=int, default=15, help="the most that are tried")
+
+
+def pytest_runtestloop(session):
+    option = session.config.option
+    paths = [each.resolve() for name in option.mutate for each in sources(Path(name))]
+    tests = [each for each in session.items if not needs_commits(each)]
+    reached = lines_reached(tests, set(map(str, paths)))
+    functions = live_functions(set(map(str, paths)))
+    mutants = [mutant for path in paths for mutant in mutants_of(path)]
+    chosen = Random(0).sample(mutants, min(option.mutants or len(mutants), len(mutants)))
+    counts = Counter()
+    killers = defaultdict(list)
+    for mutant in chosen:
+        covering = {test for line in mutant.lines for test in reached[mutant.file, line]}
+        # First those that have caught something in this file, and then the most particular.
+        likeliest = sorted(
+            covering, key=lambda test: (test not in killers[mutant.file], test.lines, test.nodeid)
+        )
+        function = functions.get((mutant.file, mutant.code.co_qualname))
+        if not (function and likeliest):
+            outcome = "unreached"
+        elif killer := first_to_fail(function, mutant, likeliest[: option.tests_a_mutant], tests):
+            killers[mutant.file].append(killer)
+            outcome = "killed"
+        else:
+            outcome = "survived"
+        counts[outcome] += 1
+        say(session, f"{outcome} {mutant}")
+    say(session, f"{len(mutants)} mutants, of which {len(chosen)} tried: {dict(counts)}")
+    return True
+
+
+def say(session, text):
+    with session.config.pluginmanager.getplugin("capturemanager").global_and_fixture_disabled():
+        sys.stdout.write(text + "\n")
+        sys.stdout.flush()
+
+
+def sources(path):
+    found = sorted(path.rglob("*.py")) if path.is_dir() else [path]
+    return [each for each in found if "migrations" not in each.parts]
+
+
+def needs_commits(test):
+    marker = test.get_closest_marker("django_db")
+    has_its_own = {"transactional_db", "empty_database"} & set(test.fixturenames)
+    return bool(has_its_own or (marker and marker.kwargs.get("transaction")))
+
+
+def passes(test, tests):
+    """Another test is named as the next, so that the session's database is kept."""
+    following = tests[0] if test is not tests[0] else tests[1]
+    signal.signal(signal.SIGALRM, lambda *_frame: sys.exit("too slow"))
+    signal.alarm(LONGEST_TEST_SECONDS)
+    reports = runtestprotocol(test, log=False, nextitem=following)
+    signal.alarm(0)
+    test._report_sections.clear()
+    return not any(each.failed for each in reports)
+
+
+def lines_reached(tests, files):
+    reached = defaultdict(set)
+    for test in tests:
+        seen = set()
+
+        def note(frame, _event, _argument, seen=seen):
+            if frame.f_code.co_filename not in files:
+                return None
+            seen.add((frame.f_code.co_filename, frame.f_lineno))
+            return note
+
+        sys.settrace(note)
+        is_sound = passes(test, tests)
+        sys.settrace(None)
+        test.lines = len(seen)
+        for line in seen if is_sound else ():
+            reached[line].add(test)
+    return reached
+
+
+def live_functions(files):
+    return {
+        (each.__code__.co_filename, each.__code__.co_qualname): each
+        for each in gc.get_objects()
+        if type(each) is FunctionType and each.__code__.co_filename in files
+    }
+
+
+def first_to_fail(function, mutant, covering, tests):
+    original = function.__code__
+    if original.co_freevars != mutant.code.co_freevars:
+        return None
+    function.__code__ = mutant.code
+    try:
+        return next((test for test in covering if not passes(test, tests)), None)
+    finally:
+        function.__code__ = original
