@@ -69,7 +69,9 @@ def _stop_dealing(fund: Fund, fate: Fund.Fate, day: date, work: Work) -> None:
         fund, Order.objects.filter(own | Q(target_fund=fund, switch_in_date__gte=day)), work
     )
     for order in orders:
-        if order.sale_booked or order.details.as_of or not order.is_the_investors:
+        # A switch whose sale was due earlier is owed that sale, even if its close is still to run.
+        is_owed_its_sale = not order.sale_booked and order.reference_date < min(day, work.today)
+        if is_owed_its_sale or order.details.as_of or not order.is_the_investors:
             raise Refusal(
                 Code.WRONG_STATUS,
                 "Order {name} must first be executed or cancelled",
@@ -77,10 +79,12 @@ def _stop_dealing(fund: Fund, fate: Fund.Fate, day: date, work: Work) -> None:
             )
         for control in ORDER_CONTROLS if order.status == Order.Status.HELD else ():
             approvals.lapse(control, order.pk, work.now)
-        outcomes.mark(order, Order.Status.REJECTED, fund_is_closed(fund))
+        outcomes.refuse(order, fund_is_closed(fund))
     outcomes.save_outcomes(orders)
     work.orders += orders
-    work.show(gettext_noop("orders rejected"), len(orders))
+    set_aside = sum(order.sale_booked for order in orders)
+    work.show(gettext_noop("orders rejected"), len(orders) - set_aside)
+    work.show(gettext_noop("switches set aside"), set_aside or None)
 
 
 def _check_is_valued(fund: Fund, day: date, catalogue: Catalogue) -> None:

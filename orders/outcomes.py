@@ -29,6 +29,11 @@ def mark(order: Order, status: Order.Status, reason: Refusal | None = None) -> N
     order.reason = wording.pack(reason) if reason else None
 
 
+def refuse(order: Order, refusal: Refusal) -> None:
+    """A switch that has sold is set aside instead: its money is still the investor's."""
+    mark(order, Order.Status.HELD if order.sale_booked else Order.Status.REJECTED, refusal)
+
+
 def set_aside_after(error: Exception, order: Order) -> None:
     """For an error that no rule foresaw. Staff are alerted to every order that is set aside."""
     logger.error("Order %s could not be priced", order.reference, exc_info=error)

@@ -70,10 +70,7 @@ def _move(intake: Intake, order: Order) -> None:
     try:
         _find_its_days(intake, order)
     except Refusal as refusal:
-        # The money of a switch that is half done is the investor's, so staff must place it.
-        outcomes.mark(
-            order, Order.Status.HELD if order.sale_booked else Order.Status.REJECTED, refusal
-        )
+        outcomes.refuse(order, refusal)
         return
     if order.purchase_date.year != year and order.pir_entries.exists():
         try:

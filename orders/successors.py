@@ -1,6 +1,7 @@
-"""Where a holding's units are now, after any merger or change of distributor.
+"""The holding that takes a whole holding's place, after a merger or a change of distributor.
 
-Stamp duty, compensation and the reversal of an unpaid debit all come late, and must follow them.
+It looks ahead, to moves that are due and not booked yet. Where the booked ones have taken some
+units is for `orders.whereabouts` to say.
 """
 
 from collections import defaultdict
@@ -54,8 +55,10 @@ class Successors:
 def after_mergers(units: Decimal, share_class: ShareClass, into_id: int) -> Decimal:
     """What units of a class have become in the class that absorbed it."""
     while share_class.pk != into_id and share_class.merges_into:
-        pair = (share_class, share_class.merges_into)
-        navs = (each.navs.get(date=share_class.fund.closed_from or date.min) for each in pair)
-        old, new = (nav.first_value or nav.value for nav in navs)
-        units, share_class = units_down(units * old / new), share_class.merges_into
+        # The first NAV from that day: release 0.2.0 could move a merger, and leave its date behind.
+        since = share_class.navs.filter(date__gte=share_class.fund.closed_from or date.min)
+        old = since.earliest("date")
+        share_class = share_class.merges_into
+        new = share_class.navs.get(date=old.date)
+        units = units_down(units * (old.first_value or old.value) / (new.first_value or new.value))
     return units

@@ -190,8 +190,7 @@ class _Step:
                 raise Refusal(Code.WRONG_STATUS, "The order that it replaces could not be undone")
             price()
         except Refusal as refusal:
-            status = Order.Status.HELD if order.sale_booked else Order.Status.REJECTED
-            outcomes.mark(order, status, refusal)
+            outcomes.refuse(order, refusal)
 
     def _statuses_of(self, order_ids: Sequence[int]) -> set[str]:
         if not order_ids:

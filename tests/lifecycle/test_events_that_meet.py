@@ -169,6 +169,23 @@ def test_a_liquidation_leaves_an_earlier_instalment_whose_day_is_not_closed_yet(
     assert figures(plan.entries.last().order) == ["9.500 100.00 3.00 0.00 2.00 0.00 95.00"]
 
 
+def test_a_switch_on_its_way_into_a_fund_that_is_liquidated_is_set_aside(office):
+    account = office.holder_of(TREND, 10_000)
+    switch = office.at("2025-03-04").switch(account, TREND, SMALL)
+    liquidation = ending.Liquidation(fund_id=switch.target_fund_id, day="2025-03-05")
+    with refused("wrong_status", "must first be executed"):
+        happen(office.at("2025-03-05"), liquidation)
+    office.close("2025-03-04", {TREND: 10})
+    happen(office, liquidation)
+    assert (fresh(switch).status, fresh(switch).refusal_code) == ("held", "fund_closed")
+    with refused("fund_closed"):
+        release_order(switch, office.now)
+    back = office.cls(TREND).pk
+    happen(office, Redirection(order_id=switch.pk, share_class_id=back, reason="Fondo liquidato"))
+    office.close("2025-03-05", {TREND: 10})
+    assert units(account, TREND) == 959
+
+
 # --- Terms and PIR room
 
 
