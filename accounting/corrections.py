@@ -1,6 +1,5 @@
 """Correcting published NAVs, and making good whoever was harmed."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
@@ -9,21 +8,17 @@ from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
-from accounting import books, postings
-from accounting.models import Accrual, CorrectedNav, Correction, Effect
-from accounting.remedies import effects_of, rule_for
+from accounting import books
+from accounting.making_good import make_good
+from accounting.models import CorrectedNav, Correction, Effect
+from accounting.remedies import effects_of, remedy_of, rule_for
 from accounting.restating import restate
 from core import approvals, bulk
 from core.models import Approval, User
 from funds.catalogue import Catalogue
 from funds.models import Fund
 from funds.navs import NavEntry, check_value, correct_nav, published_navs
-from orders.intake import Intake
-from orders.models import Order
-from orders.successors import Successors
-from orders.unasked import unasked_order_at
 from rulebook import nav_errors
-from rulebook.calendar import ONE_DAY, rome_date
 from rulebook.numbers import total
 from rulebook.refusals import Code, Refusal
 
@@ -32,6 +27,11 @@ REMEDIES = {
     "cash_to_investor": gettext_noop("cash to the investor"),
     "cash_to_fund": gettext_noop("cash from the company to the fund"),
     "left_out": gettext_noop("under the threshold"),
+}
+# For a tax-neutral move and a taxed transfer. They are shown only when there are any.
+FURTHER_REMEDIES = {
+    "passed_on": gettext_noop("cash passed on with the units"),
+    "tax_change": gettext_noop("change in the tax"),
 }
 
 
@@ -76,6 +76,11 @@ def _propose(correction: Correction, entries: Sequence[NavEntry]) -> Correction:
             for name, label in REMEDIES.items()
         ),
     ]
+    changes += [
+        (label, None, amount)
+        for name, label in FURTHER_REMEDIES.items()
+        if (amount := total(getattr(each, name) for each in effects))
+    ]
     approvals.request(
         CORRECTION,
         correction,
@@ -92,7 +97,7 @@ def _assess(
 ) -> tuple[list[CorrectedNav], list[Effect]]:
     fund, catalogue = correction.fund, Catalogue()
     navs: list[CorrectedNav] = []
-    effects: list[Effect] = []
+    changed: list[NavEntry] = []
     for entry in sorted(entries, key=lambda entry: (entry.date, entry.share_class.pk)):
         check_value(entry.value)
         nav = published_navs().filter(share_class=entry.share_class, date=entry.date).first()
@@ -116,7 +121,8 @@ def _assess(
                 matters=matters,
             )
         )
-        effects += effects_of(fund, entry, catalogue)
+        changed.append(entry)
+    effects = [each for entry in changed for each in effects_of(fund, entry, catalogue, changed)]
     for effect in effects:
         effect.correction = correction
     return navs, effects
@@ -125,7 +131,7 @@ def _assess(
 def _figures(navs: Sequence[CorrectedNav], effects: Sequence[Effect]) -> list[object]:
     return [
         *((each.nav_id, each.published, each.correct) for each in navs),
-        *((each.movement_id, *(getattr(each, name) for name in REMEDIES)) for each in effects),
+        *((each.movement_id, remedy_of(each)) for each in effects),
     ]
 
 
@@ -150,45 +156,8 @@ def _apply(approval: Approval, now: datetime) -> None:
         )
     for each in navs:
         correct_nav(each.nav, each.correct)
-    _make_good(fund, effects, now)
+    make_good(fund, effects, now)
     _decide(correction, Correction.Status.APPROVED)
-
-
-def _make_good(fund: Fund, effects: Sequence[Effect], now: datetime) -> None:
-    harmed = [each for each in effects if each.units_to_investor or each.cash_to_investor]
-    successors = Successors(fund.company_id, now)
-    places = [successors.of(each.movement.holding, each.movement.reference_date) for each in harmed]
-    intake = Intake(fund.company_id, {place.account_id for place in places}, now)
-    for each, place in zip(harmed, places, strict=True):
-        each.order = unasked_order_at(
-            intake,
-            Order.Kind.COMPENSATION,
-            place,
-            compensates=each.movement,
-            units=each.units_to_investor or None,
-            amount=each.cash_to_investor or None,
-        )
-    intake.save()
-    bulk.update(harmed, "order")
-    owed: dict[int, Decimal] = defaultdict(Decimal)
-    for each in effects:
-        owed[each.movement.share_class_id] += each.cash_to_fund
-    # Owed since the dealing, so that the very next NAV counts it.
-    day = max((each.movement.reference_date for each in effects), default=date.min) + ONE_DAY
-    accruals = [
-        Accrual(
-            fund=fund,
-            share_class_id=class_id,
-            kind=Accrual.Kind.COMPENSATION.value,
-            amount=-amount,
-            accrued_date=day,
-            payable_date=max(day, rome_date(now)),
-        )
-        for class_id, amount in owed.items()
-        if amount
-    ]
-    bulk.insert(accruals)
-    postings.compensations.post(accruals)
 
 
 def _decide(correction: Correction, status: str) -> None:

@@ -12,6 +12,7 @@ from funds.models import Fund, Nav, ShareClass
 from orders.models import Movement, Order
 from rulebook import portfolio
 from rulebook.navs import Inputs
+from rulebook.numbers import ZERO
 from rulebook.standing import Standing
 
 
@@ -267,6 +268,12 @@ class Effect(models.Model):
     cash_to_investor = money_field(_("cash to the investor"))
     cash_to_fund = money_field(_("cash from the company to the fund"))
     left_out = money_field(_("under the threshold"))
+    # For either half of a tax-neutral move: its purchase, in whose class the remedy is counted.
+    arrival = models.ForeignKey(Movement, models.PROTECT, null=True, related_name="+")
+    passed_on = money_field(_("cash passed on with the units"))
+    tax_change = money_field(_("change in the tax"))
+    cost_change = models.DecimalField(max_digits=24, decimal_places=6, default=ZERO)
+    # The first of the orders that make it good. The units may have gone to several places.
     order = models.OneToOneField(Order, models.PROTECT, null=True, related_name="+")
 
     class Meta:

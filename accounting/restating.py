@@ -1,7 +1,7 @@
 """Computing a fund's past days again, after an error in its value or its index."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -9,7 +9,7 @@ from decimal import Decimal
 from accounting import books, fees, index
 from accounting.models import Accrual, ClassSheet, NavSheet
 from accounting.portfolios import portfolio_of
-from accounting.remedies import effects_of, remedy_of
+from accounting.remedies import by_class, effects_of
 from accounting.sheets import owed_before_valuing
 from core import bulk
 from funds.catalogue import Catalogue
@@ -37,20 +37,30 @@ class Restatement:
         cash = dealt.cash + self.last_remedies[key].cash_for_fund
         return dealt.model_copy(update={"units": units, "cash": cash})
 
-    def correct(self, fund: Fund, entry: NavEntry, catalogue: Catalogue) -> None:
+    def correct(
+        self, fund: Fund, entry: NavEntry, catalogue: Catalogue, alongside: Sequence[NavEntry] = ()
+    ) -> None:
+        """`alongside` are the day's NAVs that change, if there are others."""
         self.navs.append(entry)
-        same = published_navs().filter(
-            share_class=entry.share_class, date=entry.date, value=entry.value
-        )
-        if not same.exists():
-            owed = sum(map(remedy_of, effects_of(fund, entry, catalogue)), Remedy())
-            self.last_remedies[entry.share_class.key] = owed
-            self.remedies[entry.share_class.key] += owed
+        if not _changes(entry):
+            return
+        for effect in effects_of(fund, entry, catalogue, alongside):
+            for class_id, owed in by_class(effect):
+                if (share_class := catalogue.classes[class_id]).fund_id == fund.pk:
+                    self.last_remedies[share_class.key] += owed
+                    self.remedies[share_class.key] += owed
 
     def save(self) -> None:
         bulk.update(self.sheets, "inputs")
         bulk.update(self.rows, "carried", "cash_to_date")
         bulk.insert(self.accruals)
+
+
+def _changes(entry: NavEntry) -> bool:
+    same = published_navs().filter(
+        share_class=entry.share_class, date=entry.date, value=entry.value
+    )
+    return not same.exists()
 
 
 def errors_from(
@@ -130,15 +140,18 @@ def _restate_day(
     sheet.inputs = inputs.model_dump(mode="json")
     result.sheets.append(sheet)
     result.last_remedies.clear()
+    navs = []
     for row in sheet.classes.all():
         share_class = catalogue.classes[row.share_class_id]
         own = valued[share_class.key]
         row.carried = own.after.model_dump(mode="json")
         row.cash_to_date += result.remedies[share_class.key].cash_for_fund
         result.rows.append(row)
-        if sheet.is_published:
-            result.correct(sheet.fund, NavEntry(share_class, day, own.after.nav), catalogue)
+        navs.append(NavEntry(share_class, day, own.after.nav))
         due += fees.accruals_of(sheet, share_class, own, owed[share_class.key], previous, catalogue)
+    changed = list(filter(_changes, navs))
+    for entry in navs if sheet.is_published else ():
+        result.correct(sheet.fund, entry, catalogue, changed)
     result.accruals += _differences(sheet, booked, due)
     return {key: each.after for key, each in valued.items()}
 

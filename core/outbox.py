@@ -28,6 +28,7 @@ class Topic(StrEnum):
     AMENDMENT_APPROVED = "amendment_approved"  # a rulebook version
     PAYOUT_DUE = "payout_due"  # an executed order that may owe its investor cash
     MONEY_TO_SETTLE = "money_to_settle"  # an order that may leave money owed, one way or the other
+    HOLDING_EMPTIED = "holding_emptied"  # a sale that may have closed its account, for stamp duty
     PLAN_ORDER_FAILED = "plan_order_failed"  # an order, rejected, cancelled or unpaid
 
 
@@ -40,6 +41,7 @@ LETTER_TOPICS = (
 _READERS = dict.fromkeys(LETTER_TOPICS, "letters.issue_letters") | {
     Topic.PLAN_ORDER_FAILED: "plans.run_due_plans",
     Topic.AMENDMENT_APPROVED: "lifecycle.carry_on",
+    Topic.HOLDING_EMPTIED: "taxes.collect_stamp_duty",
     Topic.PAYOUT_DUE: "payments.raise_payouts",
     Topic.MONEY_TO_SETTLE: "payments.raise_payouts",
 }

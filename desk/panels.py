@@ -31,6 +31,7 @@ _TONES: dict[Tone, set[str]] = {
         "released",
         "claimed",
         "set_off",
+        "in_units",
     },
     "busy": {
         "pending",

@@ -133,6 +133,11 @@ class Investor(Addressed):
         WITHHELD = "withheld", _("Tax is withheld")
         EXEMPT = "exempt", _("Exempt")
 
+    class Institution(models.TextChoices):
+        BANK = "bank", _("Bank")
+        INSURER = "insurer", _("Insurer")
+        FUND = "fund", _("Investment or pension fund")
+
     class Document(models.TextChoices):
         IDENTITY_CARD = "identity_card", _("Identity card")
         PASSPORT = "passport", _("Passport")
@@ -179,6 +184,13 @@ class Investor(Addressed):
     group_staff = models.BooleanField(_("works for the company's group"), default=False)
     tax_status = models.CharField(
         _("tax status"), max_length=10, choices=TaxStatus, default=TaxStatus.WITHHELD
+    )
+    institution = models.CharField(
+        _("financial institution"),
+        max_length=10,
+        choices=Institution,
+        blank=True,
+        help_text=_("These owe no stamp duty."),
     )
     pir_certified_date = models.DateField(
         _("PIR self-certification signed on"),

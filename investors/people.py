@@ -34,7 +34,7 @@ def tidy_and_check(investor: Investor, today: date) -> None:
 
 
 def check_investor(investor: Investor, today: date) -> None:
-    checks = [_code(investor), _signer(investor, today)]
+    checks = [_code(investor), _signer(investor, today), _institution(investor)]
     if not investor.is_coded:
         checks += [_identity(investor, today), _contacts(investor)]
     problems: dict[str, Any] = {field: text for check in checks for field, text in check}
@@ -50,6 +50,11 @@ def _code(investor: Investor) -> Problems:
         yield "coded_by", _("A client code and its distributor go together.")
     if distributor and distributor.arrangement == Distributor.Arrangement.PLACEMENT:
         yield "coded_by", _("Only a distributor acting under a mandate may use a client code.")
+
+
+def _institution(investor: Investor) -> Problems:
+    if investor.institution and investor.kind != InvestorKind.ENTITY:
+        yield "institution", _("Only an entity can be a financial institution.")
 
 
 def _identity(investor: Investor, today: date) -> Problems:

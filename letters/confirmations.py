@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from django.db.models import OuterRef, Prefetch, Subquery, Sum, prefetch_related_objects
 
 from funds.catalogue import Catalogue
+from letters import corrections
 from letters.content import (
     Block,
     Body,
@@ -22,6 +23,7 @@ from orders.models import Movement, Order
 from orders.models.orders import REDEEMING_KINDS
 from orders.models.register import units_change
 from plans.models import Plan
+from rulebook.days import DayReason
 from rulebook.vocabulary import PaymentMeans, Regime
 
 SUBJECTS: dict[str, str] = {kind: traits.letter for kind, traits in kinds.ORDERS.items()}
@@ -86,6 +88,12 @@ def _movements(order: Order) -> list[Movement]:
 def confirmation(order: Order, plan: Plan | None, catalogue: Catalogue) -> Body:
     if order.coupon_id:
         return coupon_advice(order, catalogue)
+    if order.kind == Order.Kind.TAX_CORRECTION:
+        return corrections.tax_correction_advice(order, catalogue)
+    if order.kind == Order.Kind.COUPON_CORRECTION:
+        return corrections.coupon_correction_advice(order, catalogue)
+    if order.day_reason == DayReason.IN_CASH:
+        return corrections.duty_in_cash_advice(order, _movements(order)[0], catalogue)
     if order.compensates_id:
         return compensation_advice(order, catalogue)
     account_id = order.holding.account_id
@@ -222,6 +230,9 @@ def _notes(order: Order, plan: Plan | None, movements: list[Movement]) -> Iterat
         yield f"L’operazione ne sostituisce una errata, al valore della quota del {italian(as_of)}."
     if paid := order.details.already_paid:
         yield f"Dall’importo netto è detratto quanto Le era già stato pagato: {euro(paid)}."
+    if reinvestment := order.details.pir_reinvestment:
+        amount = euro(reinvestment.amount)
+        yield f"Del versamento, {amount} sono il reinvestimento di un rimborso del PIR."
     if plan and plan.takes_payments and order.wants_letter:
         yield "I prossimi versamenti del piano saranno riepilogati in una lettera semestrale."
     for movement in movements:

@@ -5,6 +5,7 @@ from funds.catalogue import Catalogue
 from letters.content import Body, class_block, credited_to, euro, italian
 from orders.kinds import ORDERS
 from orders.models import Movement, Order
+from orders.retaxing import harmed_by
 
 
 def coupon_advice(order: Order, catalogue: Catalogue) -> Body:
@@ -67,7 +68,8 @@ def coupon_advice(order: Order, catalogue: Catalogue) -> Body:
 
 
 def compensation_advice(order: Order, catalogue: Catalogue) -> Body:
-    harmed, movement = order.compensates, order.movements.get()
+    harmed = harmed_by(order)
+    movement = order.movements.get()
     assert harmed is not None
     share_class = catalogue.classes[movement.share_class_id]
     block = class_block(share_class, "Reintegro")
@@ -91,8 +93,10 @@ def compensation_advice(order: Order, catalogue: Catalogue) -> Body:
             ("Ritenuta fiscale", euro(movement.tax)),
         ]
         block.results = [("Importo accreditato", euro(movement.net))]
+    is_own = harmed.holding.account_id == order.holding.account_id
+    operation = "Una Sua operazione" if is_own else "Un’operazione sulle quote che Lei ha ricevuto"
     opening = (
-        "Una Sua operazione è stata eseguita a un valore della quota errato."
+        f"{operation} è stata eseguita a un valore della quota errato."
         " Ce ne scusiamo, e Le riconosciamo la differenza."
     )
     return Body(

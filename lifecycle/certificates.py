@@ -14,7 +14,6 @@ from lifecycle import notices
 from lifecycle.cases import Event, Work, intake_for, offered
 from lifecycle.models import Certificate
 from lifecycle.transfers import TAKING_UNITS
-from orders import verification
 from orders.charges import add_charge
 from orders.checks import fund_is_closed
 from orders.intake import Intake, lock_holdings
@@ -189,7 +188,7 @@ def record_delivery(certificate: Certificate, today: date) -> None:
     certificate.save(update_fields=["delivered_date"])
 
 
-def _differences() -> Iterator[str]:
+def differences() -> Iterator[str]:
     by_holding = Certificate.objects.filter(returned_date=None).order_by().values_list("holding")
     issued = set(by_holding.annotate(Sum("units")))
     stored = set(
@@ -197,6 +196,3 @@ def _differences() -> Iterator[str]:
     )
     for holding_id in sorted({holding_id for holding_id, _units in issued ^ stored}):
         yield f"Holding {holding_id}: its certificated units differ from its certificates"
-
-
-verification.FURTHER_CHECKS.append(_differences)

@@ -4,7 +4,9 @@ The investor ends as if the error had not happened. The fund deals at today's NA
 other holders neither gain nor lose, and the company bears the difference.
 """
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -15,25 +17,33 @@ from core.locks import Scope, lock
 from funds.catalogue import Catalogue
 from funds.models import Coupon
 from funds.navs import navs_on
+from ledger.accounts import LedgerAccount
 from lifecycle.cases import Event, Work, intake_for
 from lifecycle.transfers import TAKING_UNITS
 from orders import controls, pir
 from orders.charges import add_charge
 from orders.checks import certificated, check_and_accept, check_funds_deal
+from orders.corrections import CouponCorrection
 from orders.instructions import Instruction
 from orders.intake import Intake
-from orders.kinds import ORDERS
+from orders.kinds import MOVEMENTS, ORDERS
 from orders.models import Charge, Holding, Movement, Order
 from orders.scheduling import is_priced, set_days
-from orders.unasked import unasked_order
+from orders.successors import Place
+from orders.unasked import unasked_order, unasked_order_at
 from payments.deducting import Deductions
-from payments.models import Deduction
+from payments.models import Deduction, Item
 from payments.payouts import not_yet_raised, raise_payouts
-from rulebook.calendar import rome_date
+from plans.rebooking import rebook_entry
+from rulebook.calendar import ONE_DAY, rome_date
 from rulebook.numbers import ZERO, total
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.base import Section
-from rulebook.vocabulary import Channel, PaymentMeans, Regime, Service
+from rulebook.vocabulary import Channel, PaymentMeans, Regime, Service, Tariff
+from taxes.models import PirReinvestment
+from taxes.pir_reinvestment import standing
+
+_GOOD_DEBITS = (Item.Status.SENT, Item.Status.SETTLED)
 
 
 class Replacement(Section):
@@ -52,16 +62,10 @@ class Replacement(Section):
 
 
 def check_can_be_undone(order: Order) -> None:
-    was_asked = order.is_the_investors and order.origin == Order.Origin.REQUEST
-    if (
-        not was_asked
-        or order.status != Order.Status.EXECUTED
-        or order.payment_means == PaymentMeans.SDD
-    ):
-        raise Refusal(
-            Code.WRONG_STATUS,
-            "Only a single order that is executed, and was no direct debit, can be undone",
-        )
+    if not order.is_the_investors or order.status != Order.Status.EXECUTED:
+        raise Refusal(Code.WRONG_STATUS, "Only an investor's order that is executed can be undone")
+    if standing(PirReinvestment.objects.filter(sale__order=order)).exists():
+        raise Refusal(Code.WRONG_STATUS, "Its proceeds have been reinvested in the PIR")
     if order.has_been_reversed() or Order.objects.filter(compensates__order=order).exists():
         raise Refusal(Code.WRONG_STATUS, "The order has since been reversed or compensated")
 
@@ -90,23 +94,24 @@ class Rebooking(Event):
             intake.save()
         pir.give_back([wrong.pk])
         paid = _stop_the_payout(wrong, work.today)
+        right = None
         if self.instead:
-            work.orders.append(right := _replacement(intake, wrong, self.instead, movements, work))
+            right = _replacement(intake, wrong, self.instead, movements, work)
+            work.orders.append(right)
             right.set_details(replaces=wrong.pk, after=tuple(each.pk for each in work.orders[:-1]))
             is_same_payee = right.holding.account_id == wrong.holding.account_id
             if right.kind == Order.Kind.REDEMPTION and is_same_payee:
                 right.set_details(already_paid=paid)
+            _carry_the_debit(wrong, right, work)
+        intake.save()
+        rebook_entry(intake, wrong, right, work.today)
+        coupon_orders = list(_coupon_corrections(intake, work))
         intake.save()
         for each in movements:
             holding = intake.holdings_by_id[each.holding_id]
             add_charge(holding, Charge.Kind.RESTORED, each.charges, "", work.today)
-        since = Coupon.objects.filter(
-            share_class__in=[each.share_class_id for each in movements],
-            status=Coupon.Status.ENTITLED,
-            ex_date__gt=wrong.reference_date,
-        )
-        work.show(gettext_noop("coupon since, to be settled by hand"), since.first())
         estimated = work.estimate(intake)
+        work.orders += coupon_orders
         work.show(
             gettext_noop("cost to the company, at the last NAV"), cost_to_the_company(estimated)
         )
@@ -146,6 +151,74 @@ def _stop_the_payout(wrong: Order, today: date) -> Decimal:
     return net - stopped
 
 
+def _carry_the_debit(wrong: Order, right: Order, work: Work) -> None:
+    """A direct debit that has been sent pays for the right order too, if it is large enough.
+
+    Otherwise it is refunded, and the right order is debited on its own.
+    """
+    debited = wrong.details.paid_by or wrong.pk
+    debit = Item.objects.filter(order=debited, status__in=_GOOD_DEBITS).first()
+    if debit is None:
+        return
+    is_same_payer = right.holding.account_id == wrong.holding.account_id
+    is_covered = right.kind == Order.Kind.SUBSCRIPTION and (right.amount or ZERO) <= debit.amount
+    if is_same_payer and is_covered:
+        right.set_details(paid_by=debited)
+    work.show(gettext_noop("paid with the same direct debit"), is_same_payer and is_covered)
+
+
+def _coupon_corrections(intake: Intake, work: Work) -> Iterator[Order]:
+    """One for each holding and coupon that goes ex between an order's right day and its booking."""
+    orders = list(work.orders)
+    windows: dict[int, list[tuple[date, date]]] = defaultdict(list)
+    for order in orders:
+        details = order.details
+        if order.undoes:
+            windows[order.holding.pk].append((order.undoes.priced_date, order.reference_date))
+        elif details.as_of:
+            windows[order.holding.pk].append((details.as_of, order.reference_date))
+            if order.target_holding:
+                first = details.switch_in_as_of if order.has_two_steps else details.as_of
+                windows[order.target.pk].append((first or date.max, order.purchase_date))
+    booked_by = max(order.purchase_date for order in orders)
+    for holding_id, own in windows.items():
+        holding = intake.holdings_by_id[holding_id]
+        coupons = Coupon.objects.filter(
+            share_class=holding.share_class_id,
+            status__in=(Coupon.Status.DECLARED, Coupon.Status.ENTITLED),
+            ex_date__gt=min(first for first, _last in own),
+            ex_date__lte=max(last for _first, last in own),
+        )
+        for coupon in coupons.order_by("ex_date"):
+            assert coupon.pay_date is not None
+            calendar = intake.catalogue.fund_calendar(coupon.share_class.fund, coupon.pay_date)
+            paid_on = calendar.valuation_day_from(coupon.pay_date)
+            place = Place(*holding.key, not_before=max(paid_on, booked_by) + ONE_DAY)
+            order = unasked_order_at(intake, Order.Kind.COUPON_CORRECTION, place)
+            order.set_details(
+                coupon_correction=CouponCorrection(coupon_id=coupon.pk),
+                after=tuple(each.pk for each in orders),
+                as_of=paid_on,
+            )
+            work.show(gettext_noop("coupon to put right"), coupon)
+            yield order
+
+
+def _on_its_plans_terms(instruction: Instruction, wrong: Order) -> Instruction:
+    """The right order is still the plan's, if it does the same thing for the same account."""
+    is_same = instruction.kind == wrong.kind and instruction.account_id == wrong.holding.account_id
+    if wrong.origin == Order.Origin.REQUEST or not is_same:
+        return instruction
+    keeps_its_day = rome_date(instruction.received_at) == rome_date(wrong.received_at)
+    return replace(
+        instruction,
+        origin=Order.Origin(wrong.origin),
+        tariff=Tariff(wrong.tariff),
+        terms_since=wrong.details.terms_since,
+        due_date=wrong.due_date if keeps_its_day else None,
+    )
+
+
 def _replacement(
     intake: Intake, wrong: Order, terms: Replacement, undone: Sequence[Movement], work: Work
 ) -> Order:
@@ -154,16 +227,20 @@ def _replacement(
         raise Refusal(
             Code.NOT_ELIGIBLE, "The right order must be with the same company", field="share_class"
         )
-    order = intake.draft(
-        Instruction(
-            **terms.model_dump(exclude={"value_date"}),
-            value_date=terms.value_date or rome_date(terms.received_at),
-            service=Service(wrong.service),
-            channel=Channel(wrong.channel),
-            payment_means=PaymentMeans(wrong.payment_means),
-            signed_off_premises_date=wrong.signed_off_premises_date,
-        )
+    means = PaymentMeans(wrong.payment_means)
+    if means == PaymentMeans.SDD and terms.kind != Order.Kind.SUBSCRIPTION:
+        means = PaymentMeans.TRANSFER
+    instruction = Instruction(
+        **terms.model_dump(exclude={"value_date"}),
+        value_date=terms.value_date or rome_date(terms.received_at),
+        service=Service(wrong.service),
+        channel=Channel(wrong.channel),
+        payment_means=means,
+        signed_off_premises_date=wrong.signed_off_premises_date,
     )
+    order = intake.draft(_on_its_plans_terms(instruction, wrong))
+    if wrong.origin != Order.Origin.REQUEST:
+        order.set_details(means_is_the_plans=True)
     order.entered_by = work.by
     # It is checked against the holdings as the reversal will leave them.
     for each in undone:
@@ -207,7 +284,9 @@ def cost_to_the_company(movements: Iterable[Movement]) -> Decimal:
     """Negative when the markets have moved its way. The fees that it gives back are left out."""
     cost = ZERO
     for each in movements:
-        if (wrong := each.order.undoes) is None:
+        if MOVEMENTS[each.kind].paid_by == LedgerAccount.RESULT:
+            cost += -each.gross if MOVEMENTS[each.kind].is_given_back else each.gross
+        elif (wrong := each.order.undoes) is None:
             cost += each.top_up or ZERO
         elif wrong.is_purchase:
             cost += wrong.net - each.gross

@@ -14,11 +14,13 @@ from core import bulk
 from funds.models import ShareClass
 from orders.models import DailyTotal, Holding, Lot, LotRelief, Movement, Order, SparedTax
 from orders.postings import post_movements
+from orders.workings import Workings
 from rulebook.coupons import Payout
-from rulebook.numbers import NO_UNITS, money, total
-from rulebook.positions import NewLot, add_to_pools
+from rulebook.numbers import NO_UNITS, ZERO, money, total
+from rulebook.positions import NewLot, add_to_pools, with_cost_changed
 from rulebook.purchases import Payment
 from rulebook.sales import Sale, restore_to_pools
+from rulebook.tax import NO_TAX
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,6 +93,13 @@ class Booking:
         movement = self._move(leg, units, payout)
         movement.tax, movement.tax_base = payout.withholding.tax, payout.withholding.base
         movement.workings = workings
+
+    def change_cost(self, leg: Leg, change: Decimal) -> None:
+        """Of all the holding's units together. Nothing else moves."""
+        self.pay(
+            leg, NO_UNITS, Payout(ZERO, NO_TAX, ZERO, ZERO), Workings(cost_change=change).stored()
+        )
+        leg.holding.set_pools(with_cost_changed(leg.holding.pools, change))
 
     @cached_property
     def spared_taxes(self) -> dict[int, list[SparedTax]]:

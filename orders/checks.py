@@ -11,6 +11,7 @@ from funds.catalogue import Catalogue
 from funds.models import Fund
 from orders.intake import Intake
 from orders.models import Holding, Order
+from orders.pir import reinvested
 from orders.scheduling import set_days, terms_date
 from rulebook import access, pir, purchases, switches
 from rulebook.calendar import rome_date
@@ -228,13 +229,14 @@ def _check_subscription(intake: Intake, order: Order, rules: ClassRules) -> Deci
     if not rules.is_pir:
         return ZERO
     room = pir.room(rules.book, intake.pir_paid(order), order.reference_date.year)
+    room += reinvested(order)
     order.overflow_amount = pir.overflow(rules, payer, gross, regime, order.discount, room)
     order.target_holding = None
     if order.overflow_amount and rules.overflow_key:
         ordinary = intake.catalogue.classes_by_key[rules.overflow_key]
         order.target_holding = intake.holding(order.holding.account_id, ordinary.pk)
         check_funds_deal(order, intake.catalogue)
-    return order.own_amount
+    return max(order.own_amount - reinvested(order), ZERO)
 
 
 def _check_switch_value(intake: Intake, order: Order) -> Decimal:

@@ -8,7 +8,9 @@ from django.utils.translation import gettext as _
 
 from core.wording import like_a_nav, percent, show, trimmed
 from funds.catalogue import Catalogue
+from orders.kinds import MOVEMENTS
 from orders.models import LotRelief, Movement, Order
+from orders.retaxing import harmed_by
 from orders.scheduling import window_for
 from rulebook import fees, sales
 from rulebook.days import DayReason
@@ -34,6 +36,8 @@ def explain(movement: Movement, reliefs: Sequence[LotRelief], catalogue: Catalog
         return [Step(_("Units"), movement.units, how), Step(_("Tax cost"), movement.gross)]
     book = catalogue.book_of_version(movement.rulebook_version_id)
     rules = book.classes[catalogue.classes[movement.share_class_id].key]
+    if MOVEMENTS[movement.kind].paid_by or movement.order.kind == Order.Kind.TAX_CORRECTION:
+        return list(_put_right(movement))
     if movement.order.compensates:
         return list(_compensation(movement, movement.order.compensates, rules))
     if movement.kind == Movement.Kind.COUPON:
@@ -82,7 +86,7 @@ def _day(movement: Movement, rules: ClassRules) -> Step:
     how = order.get_day_reason_display()
     if movement.kind == Movement.Kind.SWITCH_IN:
         how = _("The purchase follows the sale of %s") % show(order.reference_date)
-    elif order.coupon_id:
+    elif order.coupon_id or order.kind == Order.Kind.COUPON_CORRECTION:
         rule = _article(rules.terms.distribution)
     elif order.day_reason == DayReason.DEFERRED:
         rule = _article(rules.book.events.large_redemptions)
@@ -134,6 +138,7 @@ def _coupon(movement: Movement, rules: ClassRules) -> Iterator[Step]:
 
 def _compensation(movement: Movement, harmed: Movement, rules: ClassRules) -> Iterator[Step]:
     article = rules.book.required_pricing.errors.article
+    harmed = harmed_by(movement.order) or harmed
     how = _("What %s would have had more at the correct NAV") % harmed.order.reference
     if movement.units:
         yield Step(_("Units"), movement.units, how, article)
@@ -141,6 +146,32 @@ def _compensation(movement: Movement, harmed: Movement, rules: ClassRules) -> It
     yield Step(_("Gross"), movement.gross, how, article)
     yield Step(_("Tax"), movement.tax, _("What the sale would have paid more"))
     yield Step(_("Net"), movement.net, _("Gross, less fees and tax"))
+
+
+def _put_right(movement: Movement) -> Iterator[Step]:
+    """Stamp duty in cash, and the corrections of a tax or a coupon."""
+    kinds = Movement.Kind
+    if movement.kind == kinds.DUTY_IN_CASH:
+        how = _("It comes off the account's payouts, or is owed by it")
+        yield Step(_("Stamp duty"), movement.net, how)
+    elif movement.kind == kinds.NEW_COST:
+        how = _("Added to the cost of all the holding's units together")
+        yield Step(_("Tax cost"), money(movement.calculation.cost_change), how)
+    elif correction := movement.order.details.tax_correction:
+        yield Step(_("Gain"), money(correction.gain), _("The change, at the correct NAV"))
+        yield Step(_("Taxable base"), correction.base)
+        yield Step(_("Tax"), correction.tax, _("Negative when it is given back"))
+        if movement.units:
+            how = _("The change in the units that are cancelled for the tax")
+            yield Step(_("Units"), movement.units_change, how)
+    elif movement.units:
+        how = _("By which the error changed the units held on the ex-date")
+        yield Step(_("Units"), movement.units, how)
+        yield Step(_("Gross"), movement.gross, _("The difference that they make to the coupon"))
+        yield Step(_("Tax"), movement.tax)
+        yield Step(_("Net"), movement.net)
+    else:
+        yield Step(_("Net"), movement.net, _("The fee for paying the coupon in cash, given back"))
 
 
 def _fixed_fee(movement: Movement, rule: Rule | None) -> Iterator[Step]:

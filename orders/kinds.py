@@ -28,6 +28,8 @@ class OrderKind(models.TextChoices):
     TRANSFER = "transfer", _("Transfer")
     MERGER = "merger", _("Merger")
     LIQUIDATION = "liquidation", _("Liquidation")
+    TAX_CORRECTION = "tax_correction", _("Correction of tax")
+    COUPON_CORRECTION = "coupon_correction", _("Correction of a coupon")
 
 
 class MovementKind(models.TextChoices):
@@ -49,6 +51,12 @@ class MovementKind(models.TextChoices):
     TRANSFER_TAX = "transfer_tax", _("Tax on a transfer")
     MERGER_OUT = "merger_out", _("Merger out")
     MERGER_IN = "merger_in", _("Merger in")
+    DUTY_IN_CASH = "duty_in_cash", _("Stamp duty, in cash")
+    FURTHER_TAX = "further_tax", _("Further tax")
+    TAX_REFUND = "tax_refund", _("Tax given back")
+    NEW_COST = "new_cost", _("Tax cost restated")
+    COUPON_MADE_GOOD = "coupon_made_good", _("Coupon made good")
+    COUPON_TAKEN_BACK = "coupon_taken_back", _("Coupon taken back")
 
 
 class Turn(IntEnum):
@@ -67,6 +75,7 @@ class OrderTraits:
     letter: str  # the subject of its confirmation, if it has one
     is_the_investors: bool = False  # the others have no dealing window, and cannot be cancelled
     payout: str = ""  # the kind of payout that its cash becomes
+    may_owe: bool = False  # it can leave its investor owing cash, which is then claimed
 
     @property
     def takes_units(self) -> bool:
@@ -97,6 +106,12 @@ ORDERS: dict[str, OrderTraits] = {
     OrderKind.TRANSFER: OrderTraits(Turn.SALE, "Trasferimento di quote"),
     OrderKind.MERGER: OrderTraits(Turn.SALE, "Concambio delle quote per fusione"),
     OrderKind.LIQUIDATION: OrderTraits(Turn.SALE, "Riparto di liquidazione", payout="redemption"),
+    OrderKind.TAX_CORRECTION: OrderTraits(
+        Turn.FIRST, "Rettifica fiscale", payout="compensation", may_owe=True
+    ),
+    OrderKind.COUPON_CORRECTION: OrderTraits(
+        Turn.PURCHASE, "Rettifica di una cedola", payout="compensation", may_owe=True
+    ),
 }
 
 
@@ -131,6 +146,27 @@ class MovementTraits:
     is_taxable: bool = False
     step: Step = Step.ONLY
     net_to: LedgerAccount = LedgerAccount.ORDERS  # who gets what the fund pays, after fees and tax
+    paid_by: LedgerAccount | None = None  # who pays its gross, when the fund has no part in it
+    is_given_back: bool = False  # its figures are positive, and its money goes the other way
+
+
+def _outside_the_fund(
+    letter: str,
+    paid_by: LedgerAccount,
+    *,
+    net_to: LedgerAccount = LedgerAccount.ORDERS,
+    is_given_back: bool = False,
+) -> MovementTraits:
+    """Money between the investor, the company and the tax office alone."""
+    return MovementTraits(
+        Units.UNTOUCHED,
+        Cash.NONE,
+        letter,
+        is_taxable=True,
+        net_to=net_to,
+        paid_by=paid_by,
+        is_given_back=is_given_back,
+    )
 
 
 MOVEMENTS: dict[str, MovementTraits] = {
@@ -177,6 +213,22 @@ MOVEMENTS: dict[str, MovementTraits] = {
     ),
     MovementKind.MERGER_IN: MovementTraits(
         Units.ISSUED, Cash.IN, "Fusione in entrata", step=Step.ARRIVING
+    ),
+    MovementKind.DUTY_IN_CASH: _outside_the_fund(
+        "Imposta di bollo", LedgerAccount.ORDERS, net_to=LedgerAccount.STAMP_DUTY
+    ),
+    MovementKind.FURTHER_TAX: _outside_the_fund("Maggiore ritenuta", LedgerAccount.ORDERS),
+    MovementKind.TAX_REFUND: _outside_the_fund(
+        "Ritenuta restituita", LedgerAccount.ORDERS, is_given_back=True
+    ),
+    MovementKind.NEW_COST: MovementTraits(
+        Units.UNTOUCHED, Cash.NONE, "Rettifica del costo fiscale", paid_by=LedgerAccount.ORDERS
+    ),
+    MovementKind.COUPON_MADE_GOOD: _outside_the_fund(
+        "Integrazione di cedola", LedgerAccount.RESULT
+    ),
+    MovementKind.COUPON_TAKEN_BACK: _outside_the_fund(
+        "Storno di cedola", LedgerAccount.RESULT, is_given_back=True
     ),
 }
 

@@ -4,6 +4,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal
 
+from orders.corrections import CouponCorrection, PirReinvestment, TaxCorrection
 from rulebook.numbers import ZERO
 from rulebook.schema.base import Section
 
@@ -29,6 +30,16 @@ class Particulars(Section):
     as_of: date | None = None
     switch_in_as_of: date | None = None
     already_paid: Decimal = ZERO  # for its letter: it is set off as a debt, like any other
+    paid_by: int | None = None  # the wrong order, whose direct debit pays for this one
+
+    # An order that puts a wrong NAV, or what followed from an error, right
+    harmed: int | None = None  # the movement at the wrong NAV, if it adds to a later sale
+    units_like: int | None = None  # the purchase whose class, dates and terms its units take
+    in_units: bool = False  # its amount buys units
+    tax_correction: TaxCorrection | None = None
+    coupon_correction: CouponCorrection | None = None
+
+    pir_reinvestment: PirReinvestment | None = None
 
     # A further reversal of one payment, where its units have moved to: the first reversal
     follows: int | None = None

@@ -11,9 +11,12 @@ from core import bulk
 from funds.models import Company
 from investors.clients import lock_records_of, records_of
 from investors.models import Investor, person_key
-from orders.models import Order, PirEntry
+from orders.models import Movement, Order, PirEntry
+from orders.workings import Workings
+from rulebook import pir as pir_rules
 from rulebook.access import check_amount
 from rulebook.numbers import ZERO
+from rulebook.positions import NewLot
 from rulebook.refusals import Code, Refusal
 
 PaidByYear = dict[int, Decimal]
@@ -53,10 +56,34 @@ def give_back(order_ids: Collection[int]) -> None:
 
 
 def entry(order: Order, investor_id: int, company_id: int, amount: Decimal) -> PirEntry:
-    year = order.purchase_date.year
+    # An order that replaces a wrong one uses the room of the day that it should have had.
+    details = order.details
+    year = (
+        details.switch_in_as_of or order.switch_in_date or details.as_of or order.reference_date
+    ).year
     return PirEntry(
         order=order, investor_id=investor_id, company_id=company_id, year=year, amount=amount
     )
+
+
+def reinvested(order: Order) -> Decimal:
+    """The part of a subscription that takes no room, because it comes out of the PIR."""
+    terms = order.details.pir_reinvestment
+    if terms is None or terms.takes_room or order.reference_date > terms.last_day:
+        return ZERO
+    return terms.amount
+
+
+def with_seniority(order: Order, lot: NewLot) -> tuple[list[NewLot], Workings]:
+    """A PIR subscription's lots, when it reinvests the whole of a redemption in time."""
+    terms = order.details.pir_reinvestment
+    if terms is None or not terms.is_whole or order.reference_date > terms.last_day:
+        return [lot], Workings()
+    sale = Movement.objects.get(pk=terms.sale_id)
+    sold = [each.as_record() for each in sale.reliefs.select_related("lot")]
+    share = min(terms.amount / order.own_amount, Decimal(1))
+    lots = pir_rules.with_seniority(lot, share, sold, sale.reference_date)
+    return lots, Workings(seniority_from=sale.pk)
 
 
 @transaction.atomic

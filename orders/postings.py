@@ -95,7 +95,9 @@ class Dealing:
 
     def _investors_line(self, movement: Movement) -> Line:
         traits = MOVEMENTS[movement.kind]
-        if traits.cash is Cash.NONE:
+        if traits.paid_by:
+            amount = _outside_the_fund(movement)[LedgerAccount.ORDERS]
+        elif traits.cash is Cash.NONE:
             amount = movement.tax  # a transfer's, when its holder pays it in cash
         elif traits.step is not Step.ONLY:
             amount = ZERO  # the money goes from fund to fund
@@ -107,6 +109,11 @@ class Dealing:
 
     def _other_lines(self, movement: Movement) -> Iterator[Line]:
         traits = MOVEMENTS[movement.kind]
+        if traits.paid_by:
+            amounts = _outside_the_fund(movement)
+            del amounts[LedgerAccount.ORDERS]
+            yield from ((Place(account), amount) for account, amount in amounts.items() if amount)
+            return
         top_up = movement.top_up or ZERO
         fund = Place(LedgerAccount.FUND, self.owners[movement.share_class_id][0])
         if traits.cash is Cash.IN:
@@ -140,6 +147,17 @@ class Dealing:
         if movement.charges:
             holding = movement.holding
             yield Place(LedgerAccount.CHARGES, holding.account_id, holding.pk), -movement.charges
+
+
+def _outside_the_fund(movement: Movement) -> dict[str, Decimal]:
+    """By account, for a movement whose money no fund pays or receives."""
+    traits = MOVEMENTS[movement.kind]
+    sign = -1 if traits.is_given_back else 1
+    amounts: dict[str, Decimal] = defaultdict(Decimal, {LedgerAccount.ORDERS: ZERO})
+    amounts[str(traits.paid_by)] += sign * movement.gross
+    amounts[traits.net_to] -= sign * movement.net
+    amounts[LedgerAccount.WITHHOLDING] -= sign * movement.tax
+    return amounts
 
 
 @rule(Cause.CHARGE, Charge)

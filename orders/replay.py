@@ -10,7 +10,14 @@ from orders.kinds import MOVEMENTS, Units
 from orders.models import Holding, Lot, LotRelief, Movement, Order
 from rulebook.coupons import after_capital_is_repaid
 from rulebook.numbers import NO_UNITS, total
-from rulebook.positions import NewLot, Pools, add_to_pools, pool_key, take_from_pool
+from rulebook.positions import (
+    NewLot,
+    Pools,
+    add_to_pools,
+    pool_key,
+    take_from_pool,
+    with_cost_changed,
+)
 from rulebook.sales import restore_to_pools
 
 
@@ -29,6 +36,8 @@ class Replay:
 
     def apply(self, movement: Movement, reliefs: Sequence[LotRelief]) -> None:
         self.repay_capital(movement.reference_date)
+        if movement.kind == Movement.Kind.NEW_COST:
+            self.pools = with_cost_changed(self.pools, movement.calculation.cost_change)
         if MOVEMENTS[movement.kind].units is Units.UNTOUCHED:
             return  # only money moved
         self.units += movement.units_change
@@ -52,7 +61,13 @@ class Replay:
         units, workings = movement.units, movement.calculation
         day = workings.lot_date or movement.settlement_date
         is_plain = movement.kind in (Movement.Kind.SUBSCRIPTION, Movement.Kind.REINVESTMENT)
-        if is_plain and new and new != [NewLot(day, day, units, units * movement.nav)]:
+        expected = [NewLot(day, day, units, units * movement.nav)]
+        if workings.seniority_from:
+            expected = [
+                NewLot(day, min(lot.tax_date, day), lot.units, lot.units * movement.nav)
+                for lot in new
+            ]
+        if is_plain and new and new != expected:
             self.problems.append(f"the lot of {movement} differs from it in date, units or cost")
         if workings.tax_date and [(lot.lot_date, lot.tax_date) for lot in new] != [
             (day, workings.tax_date)

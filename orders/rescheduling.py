@@ -179,7 +179,7 @@ def _reserve_pir_room(intake: Intake, order: Order) -> None:
 def _room_needed(intake: Intake, order: Order) -> Decimal:
     source = intake.catalogue.rules(order.holding.share_class_id, order.reference_date)
     if order.kind == Order.Kind.SUBSCRIPTION:
-        return order.own_amount if source.is_pir else ZERO
+        return order.own_amount - pir.reinvested(order) if source.is_pir else ZERO
     if order.kind != Order.Kind.SWITCH:
         return ZERO
     target = intake.catalogue.rules(order.target.share_class_id, order.purchase_date)

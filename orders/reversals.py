@@ -14,7 +14,7 @@ from core.models import Approval, User
 from orders import controls, outcomes
 from orders.intake import Intake
 from orders.models import Lot, Order
-from orders.models.orders import LIVE_STATUSES
+from orders.models.orders import FAILED_STATUSES, LIVE_STATUSES
 from orders.scheduling import is_priced, set_days
 from orders.services import ORDER_CONTROLS
 from orders.successors import Place, Successors
@@ -166,6 +166,16 @@ def record_unpaid(order: Order, now: datetime) -> None:
         reverse_unpaid(order, now, now)
     else:  # it had ended already, and its money may have been given back since
         outbox.publish(outbox.Topic.MONEY_TO_SETTLE, [order.pk])
+        if right := paid_with_the_debit_of(order):
+            record_unpaid(right, now)
+
+
+def paid_with_the_debit_of(wrong: Order) -> Order | None:
+    """The subscription that was booked in its place, and that its direct debit pays for."""
+    theirs = Order.objects.filter(
+        holding__account=wrong.holding.account_id, particulars__paid_by=wrong.pk, reversals=None
+    )
+    return theirs.exclude(status__in=FAILED_STATUSES).first()
 
 
 def check_reversible(order: Order) -> None:

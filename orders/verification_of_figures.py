@@ -30,6 +30,9 @@ _KIND = Movement.Kind
 _COUPONS = movement_kinds(lambda each: each.cash is Cash.OUT_ON_EX_DATE)
 _BOUGHT_AT_THE_NAV = (_KIND.SUBSCRIPTION, _KIND.SWITCH_IN, _KIND.REINVESTMENT)
 _AS_OF = Cast(KT("particulars__as_of"), DateField())
+_SWITCH_IN_AS_OF = Cast(KT("particulars__switch_in_as_of"), DateField())
+_NEED_NO_NAV = (_KIND.OPENING, _KIND.DUTY_IN_CASH)
+_CORRECTIONS = (Order.Kind.TAX_CORRECTION, Order.Kind.COUPON_CORRECTION)
 _EXACT = DecimalField(max_digits=40, decimal_places=15)
 
 
@@ -78,7 +81,7 @@ def _published(share_class: Any, day: Any, nav: Any) -> QuerySet[Nav]:
 
 def _wrong_nav() -> QuerySet[Movement]:
     own_day = _published(OuterRef("share_class"), OuterRef("reference_date"), OuterRef("nav"))
-    odd = Movement.objects.exclude(kind=_KIND.OPENING).exclude(Exists(own_day))
+    odd = Movement.objects.exclude(kind__in=_NEED_NO_NAV).exclude(Exists(own_day))
     # A transfer may state its own price, and an order that is booked again has an earlier day's.
     return Movement.objects.filter(
         pk__in=[
@@ -93,7 +96,8 @@ def _wrong_nav() -> QuerySet[Movement]:
 def _wrong_units() -> QuerySet[Movement]:
     """Units are rounded to the thousandth, and money to the cent."""
     worth = F("units") * F("nav")
-    movements = Movement.objects.alias(
+    # A corrected tax cancels units at the NAV of the transfer that it corrects.
+    movements = Movement.objects.exclude(order__kind=Order.Kind.TAX_CORRECTION).alias(
         bought=Abs(worth - F("net")),
         sold=Abs(worth - F("gross")),
         most=F("nav") * THOUSANDTH + CENT,
@@ -135,6 +139,7 @@ def _wrong_tax() -> QuerySet[Movement]:
     taxed = _taxed().exclude(kind=_KIND.TRANSFER_OUT, tax=0).alias(base=base, due=tax)
     wrong = taxed.filter(~Q(tax_base=F("base")) | ~Q(tax=F("due")))
     without_a_gain = Movement.objects.filter(tax__gt=0).exclude(pk__in=_with_a_gain())
+    without_a_gain = without_a_gain.exclude(order__kind__in=_CORRECTIONS)
     return Movement.objects.filter(
         Q(pk__in=wrong.values("pk")) | Q(pk__in=without_a_gain.values("pk"))
     )
@@ -202,7 +207,7 @@ def _wrong_pir_room() -> QuerySet[Order]:
     )
     into_a_pir = Q(kind=Order.Kind.SUBSCRIPTION, holding__share_class__is_pir=True)
     orders = Order.objects.filter(into_a_pir | Q(pk__in=PirEntry.objects.values("order"))).annotate(
-        year=ExtractYear(Coalesce("switch_in_date", _AS_OF, "reference_date")),
+        year=ExtractYear(Coalesce(_SWITCH_IN_AS_OF, "switch_in_date", _AS_OF, "reference_date")),
         held=_sum_of(entries, "order", "amount"),
         in_its_year=_sum_of(own, "order", "amount"),
         is_reversed=Exists(Order.objects.filter(reverses=OuterRef("pk"))),
@@ -211,7 +216,9 @@ def _wrong_pir_room() -> QuerySet[Order]:
     arrived = Movement.objects.filter(order=OuterRef("pk"), kind=_KIND.SWITCH_IN)
     stands = Q(is_reversed=False, is_released=False)
     wrong = Q(is_released=True) & ~Q(held=0)
-    wrong |= stands & into_a_pir & ~Q(held=F("amount") - F("overflow_amount"))
+    # `taxes.verification` checks the room of money that is reinvested.
+    is_reinvested = Exists(entries.exclude(note="")) | Q(particulars__has_key="pir_reinvestment")
+    wrong |= stands & into_a_pir & ~is_reinvested & ~Q(held=F("amount") - F("overflow_amount"))
     wrong |= stands & into_a_pir & ~Q(in_its_year=F("held"))
     paid_in = _sum_of(arrived.filter(share_class__is_pir=True), "order", "gross")
     is_done = Q(stands, kind=Order.Kind.SWITCH, status=Order.Status.EXECUTED)

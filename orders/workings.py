@@ -29,6 +29,10 @@ class Workings(Section):
     # The dates of a lot that is older than its movement: carried over, or booked again.
     lot_date: date | None = None
     tax_date: date | None = None
+    # The PIR redemption whose lots' time in the plan this purchase's lots keep.
+    seniority_from: int | None = None
+    # What a correction adds to the holding's total tax cost.
+    cost_change: Decimal = ZERO
     # For a coupon that the company keeps: its units, by the unpaid order that bought them.
     unpaid_units: dict[int, Decimal] | None = None
 

@@ -20,7 +20,7 @@ from orders.models import Order
 from orders.reversals import record_unpaid
 from orders.scheduling import set_days
 from orders.services import record_payment
-from payments import mandates, postings, settling, statuses
+from payments import coupons_in_units, mandates, postings, settling, statuses
 from payments.allocations import allocate, allocate_all
 from payments.models import Allocation, BankEntry, Debt, ExchangeRate, Item, ManualPayment, Payout
 from payments.sepa import is_the_debtors_failure
@@ -372,6 +372,7 @@ def take_back(
     else:
         Payout.objects.filter(pk=item.payout_id or 0).update(status=Payout.Status.REJECTED)
         statuses.restate([item.payout_id])
+        coupons_in_units.after_a_return(item, now)
 
 
 def _stands(order: Order, now: datetime) -> bool:

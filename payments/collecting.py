@@ -57,16 +57,20 @@ def debited_plans(bank_account: BankAccount) -> QuerySet[Plan]:
 
 
 def uncollected(bank_account: BankAccount) -> QuerySet[Order]:
-    return Order.objects.filter(
-        _OURS,
-        kind=Order.Kind.SUBSCRIPTION,
-        fund__company=bank_account.company_id,
-        reference_date__gte=bank_account.collects_from or date.max,
-        status__in=[Order.Status.AWAITING_PAYMENT, Order.Status.PENDING, Order.Status.EXECUTED],
-        debit=None,
-        reversals=None,
-        allocations=None,
-    ).order_by("pk")
+    return (
+        Order.objects.filter(
+            _OURS,
+            kind=Order.Kind.SUBSCRIPTION,
+            fund__company=bank_account.company_id,
+            reference_date__gte=bank_account.collects_from or date.max,
+            status__in=[Order.Status.AWAITING_PAYMENT, Order.Status.PENDING, Order.Status.EXECUTED],
+            debit=None,
+            reversals=None,
+            allocations=None,
+        )
+        .exclude(particulars__has_key="paid_by")
+        .order_by("pk")
+    )
 
 
 def without_a_mandate(

@@ -210,5 +210,6 @@ def overdue(orders: QuerySet[Order], now: datetime) -> QuerySet[Order]:
     bought = orders.filter(
         pk__in=candidates, kind=Order.Kind.SUBSCRIPTION, status=Order.Status.EXECUTED
     )
-    standing = bought.exclude(Exists(_standing_reversals()))
+    # One that another order's debit pays for is not late: that money waits out its return period.
+    standing = bought.exclude(Exists(_standing_reversals())).exclude(particulars__has_key="paid_by")
     return standing.filter(_checked_on_statements(), _not_on_a_statement(due_by))

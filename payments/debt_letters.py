@@ -12,7 +12,7 @@ _CAUSES: dict[str, str] = {
     " quanto la Società ha ricavato dalle quote non lo copre per intero.",
     Debt.Reason.PAID_IN_ERROR: "L’operazione indicata è stata stornata, ma il suo importo Le era"
     " già stato riconosciuto.",
-    Debt.Reason.TAX: "Sull’operazione indicata è dovuta una ritenuta, da versare in denaro.",
+    Debt.Reason.TAX: "Sull’operazione indicata è dovuta un’imposta, da versare in denaro.",
 }
 
 

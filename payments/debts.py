@@ -28,6 +28,8 @@ from rulebook.refusals import Code, Refusal
 _REASONS: dict[str, str] = {
     Order.Kind.SUBSCRIPTION: Debt.Reason.UNPAID,
     Order.Kind.TRANSFER: Debt.Reason.TAX,
+    Order.Kind.STAMP_DUTY: Debt.Reason.TAX,
+    Order.Kind.TAX_CORRECTION: Debt.Reason.TAX,
 }
 
 
@@ -81,10 +83,10 @@ def to_be_set_off(payouts: Sequence[Payout], today: date) -> set[int]:
 def set_off(today: date) -> None:
     """Each account's debts, oldest first, come off the cash that the company owes it."""
     owed = _to_set_off(today)
-    if not _orders_with_cash(owed):
+    if not orders_with_cash(owed):
         return
     lock(Scope.PAYMENTS)
-    orders = _orders_with_cash(owed)
+    orders = orders_with_cash(owed)
     deductions = Deductions([id_ for ids in orders.values() for id_ in ids], today)
     debts = Debt.objects.filter(pk__in=owed.values("item_id")).annotate(
         left=balance_of_each(LedgerAccount.DEBTS)
@@ -98,7 +100,7 @@ def set_off(today: date) -> None:
     deductions.save()
 
 
-def _orders_with_cash(owed: QuerySet[OpenItem]) -> dict[tuple[int, int], list[int]]:
+def orders_with_cash(owed: QuerySet[OpenItem]) -> dict[tuple[int, int], list[int]]:
     """By company and account."""
     debtors = owed.values("party_id")
     open_payouts = open_items(LedgerAccount.PAYOUTS).filter(party_id__in=debtors)

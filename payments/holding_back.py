@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Q
+
+from core import outbox
 from core.models import Approval
 from funds.catalogue import Catalogue
 from investors.accounts import IBAN_CHANGE
@@ -107,6 +110,7 @@ def _stops_of_orders(
     orders = [each.order for each in payouts.values() if each.order]
     catalogue = Catalogue()
     profiles = load_profiles({order.holding.account_id for order in orders})
+    awaiting_duty = _accounts_awaiting_stamp_duty()
     for order in orders:
         book = catalogue.version(payouts[order.pk].company_id, today).book
         account_id = order.holding.account_id
@@ -120,6 +124,11 @@ def _stops_of_orders(
         }
         if waiting & changes:
             yield order.pk, _iban_is_changing()
+        elif (payouts[order.pk].company_id, account_id) in awaiting_duty:
+            yield (
+                order.pk,
+                Refusal(Code.WRONG_STATUS, "The account's stamp duty is being worked out"),
+            )
         elif why := waits_for_certificates(payouts[order.pk], book):
             yield order.pk, why
         elif rule and order.kind == Order.Kind.REDEMPTION and expiry and expiry < today:
@@ -135,6 +144,17 @@ def _stops_of_orders(
     )
     for order_id in unclaimed.values_list("order", flat=True):
         yield order_id, Refusal(Code.WRONG_STATUS, "The coupon is unclaimed, or has lapsed")
+
+
+def _accounts_awaiting_stamp_duty() -> set[tuple[int, int]]:
+    """Each with its company. A sale may have emptied it, or its duty is not deducted yet."""
+    is_emptied = Q(pk__in=outbox.subjects(outbox.Topic.HOLDING_EMPTIED))
+    is_due = Q(pk__in=outbox.subjects(outbox.Topic.MONEY_TO_SETTLE), kind=Order.Kind.STAMP_DUTY)
+    return {
+        pair
+        for condition in (is_emptied, is_due)
+        for pair in Order.objects.filter(condition).values_list("fund__company", "holding__account")
+    }
 
 
 def waits_for_certificates(payout: Payout, book: Rulebook) -> Refusal | None:

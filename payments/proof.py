@@ -27,7 +27,7 @@ SOURCES = {
     "from_funds": _("Switched in from other classes"),
     "fund_pays": _("The fund pays"),
     "errors": _("Paid by the company, for errors"),
-    "tax_in_cash": _("Tax on transfers, paid in by the holders"),
+    "tax_in_cash": _("Tax and corrections, settled with the holders"),
 }
 USES = {
     "fund_receives": _("The fund receives"),
@@ -53,6 +53,10 @@ _COLUMNS_OF_ORDERS: dict[str, str] = {
     Order.Kind.SUBSCRIPTION: "investors",
     Order.Kind.REVERSAL: "reversals",
     Order.Kind.TRANSFER: "tax_in_cash",
+    # Their money may go either way, and need not pass through a fund or a payout.
+    **dict.fromkeys(
+        (Order.Kind.STAMP_DUTY, *order_kinds(lambda each: each.may_owe)), "tax_in_cash"
+    ),
 }
 Proof = dict[str, Decimal]
 _KIND = Movement.Kind
@@ -79,7 +83,7 @@ def proofs(funds: QuerySet[Fund], day: date | None = None) -> dict[tuple[int, da
 
     # What was deducted before its payout was raised, and what has not been raised yet.
     orders = Order.objects.filter(fund__in=funds, **({"reference_date": day} if day else {}))
-    paying = orders.filter(kind__in=order_kinds(lambda each: each.payout))
+    paying = orders.filter(kind__in=order_kinds(lambda each: each.payout and not each.may_owe))
     deducted = Deduction.objects.filter(source__in=paying).order_by()
     for fund_id, dealt, amount in deducted.values_list(
         "source__fund", "source__reference_date"

@@ -12,16 +12,16 @@ from django.db import transaction
 from django.db.models import Q, Sum
 
 from accounting.models import Accrual
-from core import bulk
+from core import bulk, outbox
 from core.locks import Scope, lock
 from core.models import OutboxEntry
 from core.outbox import Topic
 from funds.catalogue import Catalogue
 from ledger.accounts import LedgerAccount
-from ledger.balances import balances
+from ledger.balances import balances, open_items
 from orders.models import Order, UnclaimedCoupon
 from orders.models.orders import FAILED_STATUSES, LIVE_STATUSES
-from orders.reversals import reversed_as_unpaid
+from orders.reversals import paid_with_the_debit_of, reversed_as_unpaid
 from payments import confirmation, debts, postings
 from payments.allocations import allocate, reopen
 from payments.deducting import Deductions, lapse
@@ -29,7 +29,7 @@ from payments.models import Allocation, BankEntry, Deduction, Item, Payout
 from payments.recovery import recover
 from payments.statuses import UNSENT
 from rulebook.calendar import rome_date
-from rulebook.numbers import ZERO, money
+from rulebook.numbers import ZERO, money, total
 
 ORDERS_AT_A_TIME = 1000
 REFUND_WITHIN = timedelta(days=15)
@@ -66,7 +66,9 @@ def _settle(order_ids: set[int], now: datetime) -> set[int]:
     unfinished |= recover(unpaid, unfinished, now)
     unseen = Item.objects.filter(order__in=ids, status=Item.Status.SENT)
     unfinished |= set(unseen.values_list("order", flat=True))
+    unfinished |= _whose_debit_is_in_question()
 
+    _deduct_stamp_duty(order_ids, today)
     left = balances(LedgerAccount.ORDERS, order_ids - unfinished)
     orders = Order.objects.filter(pk__in=bulk.among(left)).select_related("holding", "fund")
     _claim([each for each in orders if left[each.pk] > 0], left, today)
@@ -74,6 +76,26 @@ def _settle(order_ids: set[int], now: datetime) -> set[int]:
         if not _give_back(order, -left[order.pk], now):
             unfinished.add(order.pk)
     return unfinished
+
+
+def _whose_debit_is_in_question() -> set[int]:
+    """The wrong orders whose replacement is being settled, and may give their money back."""
+    queued = Order.objects.filter(pk__in=outbox.subjects(Topic.MONEY_TO_SETTLE))
+    return {each.details.paid_by or 0 for each in queued.filter(particulars__has_key="paid_by")}
+
+
+def _deduct_stamp_duty(order_ids: set[int], today: date) -> None:
+    """It comes off the account's unpaid cash, newest first. Only the rest becomes a debt."""
+    duties = Order.objects.filter(pk__in=bulk.among(order_ids), kind=Order.Kind.STAMP_DUTY)
+    owed = open_items(LedgerAccount.ORDERS).filter(item_id__in=duties.values("pk"))
+    with_cash = debts.orders_with_cash(owed)
+    deductions = Deductions([id_ for ids in with_cash.values() for id_ in ids], today)
+    for item in owed.order_by("item_id"):
+        left = item.balance
+        for order_id in reversed(with_cash.get((item.company_id, item.party_id or 0), [])):
+            reason = Deduction.Reason.STAMP_DUTY
+            left -= deductions.from_order(order_id, left, reason, claim_id=item.item_id)
+    deductions.save()
 
 
 def _claim(orders: Sequence[Order], left: dict[int, Decimal], today: date) -> None:
@@ -92,6 +114,20 @@ def _claim(orders: Sequence[Order], left: dict[int, Decimal], today: date) -> No
 def _give_back(order: Order, amount: Decimal, now: datetime) -> bool:
     """Returns whether it could."""
     today = rome_date(now)
+    rule = Catalogue().version(order.fund.company_id, today).book.payments
+    itself = Order.objects.filter(pk=order.pk)
+    if debited := order.details.paid_by:
+        deductions = Deductions([debited], today)
+        deductions.give_back(debited, amount, Deduction.Reason.ERROR, claim_id=order.pk)
+        deductions.save()
+        outbox.publish(Topic.MONEY_TO_SETTLE, [debited])
+        return True
+    if right := paid_with_the_debit_of(order):
+        # Not before the debit is safe, since the money then counts as confirmed.
+        if any(confirmation.within_return_period(itself, rule, today)):
+            return False
+        if not (amount := amount - _hand_on(order, right, amount, today)):
+            return True
     # A debit's entry may be a whole file's total, so its own payer is refunded.
     if debit := Item.objects.filter(order=order, status=Item.Status.SETTLED).first():
         refund = Payout.objects.create(
@@ -105,9 +141,7 @@ def _give_back(order: Order, amount: Decimal, now: datetime) -> bool:
         )
         postings.payouts.post([refund])
         return True
-    rule = Catalogue().version(order.fund.company_id, today).book.payments
     replacement = _replacement(order)
-    itself = Order.objects.filter(pk=order.pk)
     if not replacement and any(confirmation.within_return_period(itself, rule, today)):
         return False  # a cheque that could be refunded, and then bounce
     by_entry = Allocation.objects.filter(order=order, item=None).order_by("-entry").values("entry")
@@ -120,6 +154,16 @@ def _give_back(order: Order, amount: Decimal, now: datetime) -> bool:
                 allocate(entry, money(needed * rate), now, None, order=replacement, in_euro=needed)
             amount -= euro
     return not amount
+
+
+def _hand_on(wrong: Order, right: Order, most: Decimal, today: date) -> Decimal:
+    """Pay the right order with the wrong one's direct debit. Returns how much that took."""
+    handed_on = total(right.recoveries.filter(source=wrong).values_list("amount", flat=True))
+    needed = min((right.amount or ZERO) - handed_on, most)
+    deductions = Deductions([wrong.pk], today)
+    taken = deductions.from_order(wrong.pk, needed, Deduction.Reason.ERROR, claim_id=right.pk)
+    deductions.save()
+    return taken
 
 
 def _replacement(wrong: Order) -> Order | None:

@@ -12,6 +12,7 @@ from ledger.posting import rows
 from payments.models import Batch, Deduction, Item, ManualPayment, Payout
 
 UNSENT = (Payout.Status.DUE, Payout.Status.BATCHED, Payout.Status.REJECTED)
+_SET_OFFS = (Deduction.Reason.DEBT, Deduction.Reason.STAMP_DUTY)
 _LAPSES = (Deduction.Reason.LAPSED_TO_FUND, Deduction.Reason.LAPSED_TO_COMPANY)
 
 
@@ -39,7 +40,8 @@ def outdated(payouts: QuerySet[Payout]) -> Iterator[tuple[int, str]]:
         | Exists(by_hand.filter(status=ManualPayment.Status.SETTLED))
         | Exists(deductions.filter(reason=Deduction.Reason.OPENING)),
         has_lapsed=Exists(deductions.filter(reason__in=_LAPSES)),
-        was_set_off=Exists(deductions.filter(reason=Deduction.Reason.DEBT)),
+        was_set_off=Exists(deductions.filter(reason__in=_SET_OFFS)),
+        is_in_units=Exists(deductions.filter(reason=Deduction.Reason.IN_UNITS)),
     ):
         if (status := _status(each)) != each.status:
             yield each.id, str(status)
@@ -54,8 +56,8 @@ def _status(payout: Any) -> str:
         return str(payout.status) if is_parked else Payout.Status.DUE
     if payout.is_on_its_way:
         return Payout.Status.SENT
-    if payout.has_lapsed:
-        return Payout.Status.LAPSED
+    if payout.has_lapsed or payout.is_in_units:
+        return Payout.Status.LAPSED if payout.has_lapsed else Payout.Status.IN_UNITS
     if payout.has_arrived:
         return Payout.Status.PAID
     return Payout.Status.SET_OFF if payout.was_set_off else Payout.Status.CANCELLED

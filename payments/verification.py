@@ -101,6 +101,7 @@ def _open_orders() -> Iterator[str]:
         purchase & Q(status__in=LIVE_STATUSES, left__lt=0, left__gte=-F("amount")),  # paid ahead
         purchase & Q(~is_reversed, status=Order.Status.EXECUTED, left__gt=0, left__lte=F("amount")),
         Q(pk__in=outbox.subjects(outbox.Topic.PAYOUT_DUE), left__lt=0),
+        Q(kind=Order.Kind.COUPON_CORRECTION, status__in=LIVE_STATUSES, left__lt=0),
         Q(pk__in=to_settle),
         Q(reverses__in=to_settle),
         Q(Exists(reversals.filter(status__in=LIVE_STATUSES))),

@@ -97,7 +97,9 @@ def _unpaid_in_a_row(plan: Plan, entry: PlanEntry) -> int:
             _COSTS_IF_UNPAID,
             number__gte=plan.unpaid_counted_from,
             failed=True,
-        ).values_list("number", flat=True)
+        )
+        .exclude(order__reversals__kind=Order.Kind.UNDOING)
+        .values_list("number", flat=True)
     )
     first = last = entry.number or 0
     if first not in unpaid:
@@ -111,7 +113,9 @@ def _unpaid_in_a_row(plan: Plan, entry: PlanEntry) -> int:
 
 def _fell_short(intake: Intake, plan: Plan, entry: PlanEntry) -> None:
     limit = terms.type_as(ProgrammedPlanType, plan, intake.catalogue).revoke_after_shortfalls
-    attempts = plan.entries.filter(kind=PlanEntry.Kind.SCHEDULED, pk__lte=entry.pk)
+    attempts = plan.entries.filter(
+        kind=PlanEntry.Kind.SCHEDULED, due_date__isnull=False, pk__lte=entry.pk
+    )
     codes = list(attempts.order_by("-pk").values_list("order__reason__code", flat=True)[:limit])
     ends_it = codes == [Code.INSUFFICIENT_UNITS] * limit
     if ends_it:

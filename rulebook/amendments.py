@@ -66,7 +66,8 @@ def touches(old: ClassRules, new: ClassRules) -> bool:
     """Whether anything that applies to the class has changed."""
 
     def facts(rules: ClassRules) -> tuple[object, ...]:
-        own = {"funds", "terms", "class_terms", "effective_date", "title"}
+        # How a tax is collected is no term of the regulation.
+        own = {"funds", "terms", "class_terms", "effective_date", "title", "stamp_duty"}
         shared = [getattr(rules.book, name) for name in Rulebook.model_fields if name not in own]
         return *shared, rules.terms, rules.fund.model_copy(update={"classes": {}, "terms": None})
 

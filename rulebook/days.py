@@ -31,6 +31,7 @@ class DayReason(StrEnum):
     DEFERRED = "deferred"
     SUSPENDED = "suspended"
     EVENT = "event"
+    IN_CASH = "in_cash"
 
 
 @dataclass(frozen=True, slots=True)

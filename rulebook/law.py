@@ -8,7 +8,8 @@ from pathlib import Path
 
 from pydantic import Field
 
-from rulebook.schema.base import Amount, Day, Duration, Rate, Section, Text
+from rulebook.calendar import add_months, month_end
+from rulebook.schema.base import Amount, Day, Duration, Month, Period, Rate, Section, Text
 from rulebook.yaml_file import parse, read_text
 
 
@@ -19,6 +20,12 @@ class WithholdingLaw(Section):
     government_bond_relief: Rate
     pir_holding_period: Duration
     losses_carried_years: int
+    pir_reinvestment_period: Duration = Period(days=90)
+    f24_code: str = "1061"
+    paid_by_day: int = 16  # of the month after
+
+    def due_date(self, withheld_on: date) -> date:
+        return add_months(withheld_on.replace(day=self.paid_by_day), 1)
 
 
 class StampDutyLaw(Section):
@@ -26,6 +33,24 @@ class StampDutyLaw(Section):
     citation: Text
     rate: Rate
     cap_for_entities: Amount
+    declared_by_end_of: Month = 2  # of the year after
+    instalments_by_end_of: tuple[Month, ...] = (4, 6, 8, 10, 12)
+    advance_month: Month = 4
+    advance_day: int = 16
+
+    def declaration_date(self, year: int) -> date:
+        return month_end(date(year + 1, self.declared_by_end_of, 1))
+
+    def instalment_dates(self, year: int) -> list[date]:
+        """Of the duty that the tax office expects for the year, from the year before's."""
+        return [month_end(date(year, month, 1)) for month in self.instalments_by_end_of]
+
+    def advance_date(self, year: int) -> date:
+        return date(year, self.advance_month, self.advance_day)
+
+    def balance_date(self, year: int) -> date:
+        """What the year's instalments did not cover goes with the next year's first."""
+        return self.instalment_dates(year + 1)[0]
 
 
 class Law(Section):

@@ -8,13 +8,19 @@ withholding:
     # Income from government bonds bears 12.5%, so 51.92% of it is left out of the base.
     government_bond_relief: 51.92%
     pir_holding_period: 5 years        # L. 232/2016, art. 1, c. 106
+    pir_reinvestment_period: 90 days   # the same
     losses_carried_years: 4            # TUIR, art. 68
+    f24_code: "1061"
+    paid_by_day: 16                    # of the month after
   - from: 2027-01-01
     citation: art. 58 D.Lgs. 33/2025
     rate: 26%
     government_bond_relief: 51.92%
     pir_holding_period: 5 years
+    pir_reinvestment_period: 90 days
     losses_carried_years: 4
+    f24_code: "1061"
+    paid_by_day: 16
 
 # The legal interest rate (Codice civile, art. 1284), set each year by decree. Staff add later
 # years at the desk.
@@ -35,3 +41,8 @@ stamp_duty:
     citation: art. 13, c. 2-ter, Tariffa, parte I, DPR 642/72
     rate: 0.20%
     cap_for_entities: 14000
+    # DPR 642/72, artt. 15 and 15-bis. An SGR pays February's instalment with April's.
+    declared_by_end_of: 2
+    instalments_by_end_of: [4, 6, 8, 10, 12]
+    advance_month: 4
+    advance_day: 16

@@ -16,6 +16,9 @@ class Remedy:
     cash_to_investor: Decimal = ZERO
     cash_to_fund: Decimal = ZERO
     left_out: Decimal = ZERO  # owed to an investor, but under the threshold
+    passed_on: Decimal = ZERO  # in a tax-neutral move: from the class left to the class entered
+    tax_change: Decimal = ZERO  # in a taxed transfer, as is the next
+    cost_change: Decimal = ZERO  # in the recipient's total tax cost
 
     def __add__(self, other: "Remedy") -> "Remedy":
         return Remedy(*map(add, astuple(self), astuple(other)))
@@ -25,9 +28,7 @@ class Remedy:
         return self.cash_to_fund - self.cash_to_investor
 
     def __bool__(self) -> bool:
-        return any(
-            (self.units_to_investor, self.cash_to_investor, self.cash_to_fund, self.left_out)
-        )
+        return any(astuple(self))
 
 
 def size_of_error(published: Decimal, correct: Decimal) -> Decimal:
@@ -39,12 +40,14 @@ def matters(rule: Errors, published: Decimal, correct: Decimal) -> bool:
 
 
 def for_purchase(net: Decimal, units: Decimal, correct: Decimal) -> Remedy:
-    missing = units_down(net / correct) - units
-    return (
-        Remedy(units_to_investor=missing)
-        if missing > 0
-        else Remedy(cash_to_fund=money(-missing * correct))
-    )
+    return for_units(units_down(net / correct) - units, correct)
+
+
+def for_units(missing: Decimal, correct: Decimal) -> Remedy:
+    """`missing` is negative for an investor who got too many."""
+    if missing > 0:
+        return Remedy(units_to_investor=missing)
+    return Remedy(cash_to_fund=money(-missing * correct))
 
 
 def for_sale(gross: Decimal, units: Decimal, correct: Decimal, smallest: Decimal) -> Remedy:

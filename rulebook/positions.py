@@ -12,7 +12,7 @@ from datetime import date
 from decimal import Decimal
 
 from rulebook.lineage import Lineage
-from rulebook.numbers import NO_UNITS, ZERO, average, money, share_units_evenly
+from rulebook.numbers import NO_UNITS, ZERO, average, money, share_units_evenly, total
 
 SINGLE_POOL = "all"
 
@@ -92,6 +92,15 @@ def take_from_pool(pools: Pools, key: str, units: Decimal, cost: Decimal | None 
                 left, average(max(old.units * old.cost - units * cost, ZERO) / left)
             )
     return updated
+
+
+def with_cost_changed(pools: Pools, change: Decimal) -> Pools:
+    """Spread a change in a holding's total tax cost over its units."""
+    held = total(pool.units for pool in pools.values())
+    return {
+        key: Pool(pool.units, average(max(pool.cost + change / held, ZERO)))
+        for key, pool in pools.items()
+    }
 
 
 def oldest_first(lots: Sequence[Lot], units: Decimal) -> list[tuple[Lot, Decimal]]:

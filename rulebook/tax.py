@@ -1,13 +1,14 @@
-"""Withholding tax on a sale."""
+"""The two taxes: withholding on a gain or a coupon, and stamp duty on an account's value."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
 from rulebook.law import stamp_duty_law, withholding_law
 from rulebook.numbers import ZERO, money, share_money, total
 from rulebook.positions import Lot
+from rulebook.schema.company import StampDutySettings
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +54,28 @@ def withhold_on(gain: Decimal, day: date, government_share: Decimal) -> Withhold
     return Withholding(gain, base, money(base * withholding_law(day).rate))
 
 
+@dataclass(frozen=True, slots=True)
+class Retaxing:
+    """What a change in its gain does to a sale that is already booked. Each may be negative."""
+
+    gain: Decimal = ZERO
+    base: Decimal = ZERO
+    tax: Decimal = ZERO
+    minusvalenza: Decimal = ZERO
+
+
+def retax(gain: Decimal, change: Decimal, day: date, government_share: Decimal) -> Retaxing:
+    before = withhold_on(gain, day, government_share)
+    after = withhold_on(gain + change, day, government_share)
+    more_loss = max(-after.gain, ZERO) - max(-before.gain, ZERO)
+    return Retaxing(
+        gain=change,
+        base=after.base - before.base,
+        tax=after.tax - before.tax,
+        minusvalenza=money(more_loss * _taxable_share(day, government_share)),
+    )
+
+
 def spared_on(income: Decimal, day: date, government_share: Decimal) -> Decimal:
     """The tax that a PIR's income would have borne, unrounded."""
     return income * _taxable_share(day, government_share) * withholding_law(day).rate
@@ -86,15 +109,35 @@ def minusvalenza(
 
 
 def stamp_duty(
-    held: Sequence[tuple[Decimal, int]], last_day: date, *, is_entity: bool
+    held: Sequence[tuple[Decimal, int]],
+    last_day: date,
+    *,
+    is_entity: bool,
+    settings: StampDutySettings | None = None,
+    charged_before: Decimal = ZERO,
 ) -> list[Decimal]:
-    """On each of one person's holdings, from its value at the year's end and its days."""
-    law, days_in_year = stamp_duty_law(last_day), last_day.timetuple().tm_yday
-    duties = [money(value * law.rate * days / days_in_year) for value, days in held]
-    cap = money(law.cap_for_entities * max(days for _value, days in held) / days_in_year)
+    """On each of one person's accounts, from its value on `last_day` and the days it was open.
+
+    An entity's duty has a yearly cap, of which `charged_before` is already used up.
+    """
+    law = stamp_duty_law(last_day)
+    days_in_year = date(last_day.year, 12, 31).timetuple().tm_yday
+    duties = [
+        _rounded_duty(value * law.rate * days / days_in_year, settings or StampDutySettings())
+        for value, days in held
+    ]
+    for_the_days = money(law.cap_for_entities * max(days for _value, days in held) / days_in_year)
+    cap = max(min(for_the_days, law.cap_for_entities - charged_before), ZERO)
     if is_entity and total(duties) > cap:
         return list(share_money(cap, dict(enumerate(duties))).values())
     return duties
+
+
+def _rounded_duty(exact: Decimal, settings: StampDutySettings) -> Decimal:
+    if not exact:
+        return ZERO
+    steps = (exact / settings.round_to).to_integral_value(ROUND_HALF_UP)
+    return max(money(steps * settings.round_to), settings.minimum)
 
 
 def _taxable_share(day: date, government_share: Decimal) -> Decimal:

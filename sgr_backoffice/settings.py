@@ -232,6 +232,7 @@ CELERY_BEAT_SCHEDULE = {
         "payments.free_money": 300,
         "accounting.lapse_unclaimed": 3600,
         "lifecycle.carry_on": 60,
+        "taxes.collect_stamp_duty": 300,
         "letters.issue_letters": 30,
         "letters.send_letters": 30,
         "exchange.run_waiting_jobs": 60,
@@ -243,10 +244,11 @@ SGR_REGISTER_CHECKS = [
     "orders.verification.differences",
     "orders.verification_of_figures.differences",
     "orders.verification_of_postings.differences",
+    "taxes.verification.differences",
     "ledger.verification.differences",
     "accounting.verification.differences",
     "payments.verification.differences",
-    "lifecycle.certificates._differences",
+    "lifecycle.certificates.differences",
 ]
 SGR_BACKGROUND_NICENESS = env.int("SGR_BACKGROUND_NICENESS", 10)
 SGR_PULSE_FILE = env.str("SGR_PULSE_FILE", "")

@@ -7,4 +7,4 @@ class TaxesConfig(AppConfig):
     name = "taxes"
 
     def ready(self) -> None:
-        import_module("taxes.stamp_duty")  # registers its control
+        import_module("taxes.stamp_duty")  # registers its control, and its work after a close

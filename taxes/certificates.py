@@ -1,6 +1,7 @@
 """An investor's yearly tax statement and certificate of minusvalenze, in Italian."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from datetime import date
 
 from django.db.models import Q, QuerySet
@@ -12,20 +13,14 @@ from investors.models import Account, Investor
 from letters.confirmations import MOVEMENTS
 from letters.content import Block, Body, euro, italian, page_for
 from letters.rendering import render
+from orders.kinds import movement_kinds
 from orders.models import Movement, Order
 from rulebook.law import withholding_law
 from rulebook.numbers import total
 from rulebook.refusals import Code, Refusal
+from taxes.figures import WITH_A_TAXPAYER, duty_of, taxed_to, taxpayers_holding, withheld_by
 
-_TAXABLE = (
-    "redemption",
-    "switch_out",
-    "coupon",
-    "compensation",
-    "stamp_duty",
-    "transfer_out",
-    "transfer_tax",
-)
+_TAXABLE = movement_kinds(lambda each: each.is_taxable)
 Document = Callable[[QuerySet[Movement], int], Body]
 
 
@@ -35,20 +30,21 @@ def yearly_statement(movements: QuerySet[Movement], year: int) -> Body:
         "Le riepiloghiamo i proventi dell’anno e le imposte trattenute.",
     )
     of_year = list(movements.filter(kind__in=_TAXABLE, settlement_date__year=year))
-    for account in dict.fromkeys(each.holding.account for each in of_year):
-        own = [each for each in of_year if each.holding.account == account]
+    for account, own in _by_account(of_year).items():
+        withheld = [withheld_by(each) for each in own]
         block = _block(
             account, ["Data", "Operazione", "Fondo", "Lordo €", "Imponibile €", "Ritenuta €"]
         )
         block.rows = [
-            [*_about(each), *map(italian, (each.gross, each.tax_base, each.tax))] for each in own
+            [*_about(each), _gross(each), *map(italian, figures)]
+            for each, figures in zip(own, withheld, strict=True)
         ]
         block.results = [
-            ("Reddito imponibile", euro(total(each.tax_base for each in own))),
-            ("Ritenute applicate", euro(total(each.tax for each in own))),
+            ("Reddito imponibile", euro(total(base for base, _tax in withheld))),
+            ("Ritenute applicate", euro(total(tax for _base, tax in withheld))),
             (
                 "Imposta di bollo",
-                euro(total(each.net for each in own if each.kind == Movement.Kind.STAMP_DUTY)),
+                euro(total(map(duty_of, own))),
             ),
         ]
         body.blocks.append(block)
@@ -68,10 +64,9 @@ def loss_certificate(movements: QuerySet[Movement], year: int) -> Body:
         "Certifichiamo le minusvalenze realizzate sulle Sue quote.",
     )
     losses = list(
-        movements.filter(minusvalenza__gt=0, settlement_date__year__range=(year - years, year))
+        movements.exclude(minusvalenza=0).filter(settlement_date__year__range=(year - years, year))
     )
-    for account in dict.fromkeys(each.holding.account for each in losses):
-        own = [each for each in losses if each.holding.account == account]
+    for account, own in _by_account(losses).items():
         block = _block(
             account, ["Data", "Operazione", "Fondo", "Minusvalenza €", "Utilizzabile fino al"]
         )
@@ -101,6 +96,21 @@ def loss_certificate(movements: QuerySet[Movement], year: int) -> Body:
     return body
 
 
+def _by_account(movements: Iterable[Movement]) -> dict[Account, list[Movement]]:
+    grouped = defaultdict(list)
+    for movement in movements:
+        grouped[taxpayers_holding(movement).account].append(movement)
+    return grouped
+
+
+def _gross(movement: Movement) -> str:
+    """A corrected tax has no proceeds of its own."""
+    if movement.order.kind == Order.Kind.TAX_CORRECTION:
+        return ""
+    is_taken_back = movement.kind == Movement.Kind.COUPON_TAKEN_BACK
+    return italian(-movement.gross if is_taken_back else movement.gross)
+
+
 def _block(account: Account, headings: list[str]) -> Block:
     holders = [account.holder, *account.joint_holders.all()]
     shared = (
@@ -126,12 +136,10 @@ def certificate_pdf(
             Code.NO_UNITS, "The investor has never held this company's funds", field="company"
         )
     movements = Movement.objects.filter(
-        holding__account__in=theirs, share_class__fund__company=company
+        taxed_to(theirs), share_class__fund__company=company
     ).exclude(undoings__status=Order.Status.EXECUTED)
     body = document(
-        movements.select_related("holding__account", "share_class__fund").order_by(
-            "settlement_date", "pk"
-        ),
+        movements.select_related(*WITH_A_TAXPAYER).order_by("settlement_date", "pk"),
         year,
     )
     body.references = [

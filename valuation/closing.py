@@ -6,7 +6,7 @@ transaction that starts from what the database says, so a close that is repeated
 run twice at once ends the same.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime
 
 from django.db import transaction
@@ -21,6 +21,9 @@ from plans.failures import absorb_failures
 from rulebook.calendar import ONE_DAY
 from valuation import agenda, entitlement, winding_up
 from valuation.steps import deal_own_orders, deal_switch_ins
+
+# What higher packages do once a close has got further, each given the company and the time.
+AFTER_A_CLOSE: list[Callable[[int, datetime], None]] = []
 
 
 def has_work(fund: Fund) -> bool:
@@ -54,7 +57,9 @@ def close_fund(fund_id: int, now: datetime) -> bool:
             row.update(close_activity=Fund.Activity.FAILED, close_error=repr(error)[:1000])
             raise
         row.update(close_activity=Fund.Activity.IDLE, close_error="")
-        return progressed
+    for follow_up in AFTER_A_CLOSE if progressed else ():
+        follow_up(row.get().company_id, now)
+    return progressed
 
 
 class _Close:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from orders.models import LotRelief, Movement, Order
-from valuation import events, payouts
+from valuation import compensating, events, payouts
 from valuation.pricing import Pricing
 
 _FIRST_STEPS: dict[str, Callable[[Pricing, Order], None]] = {
@@ -13,7 +13,9 @@ _FIRST_STEPS: dict[str, Callable[[Pricing, Order], None]] = {
     Order.Kind.STAMP_DUTY: Pricing.sell,
     Order.Kind.REVERSAL: Pricing.reverse,
     Order.Kind.COUPON: payouts.pay_coupon,
-    Order.Kind.COMPENSATION: payouts.compensate,
+    Order.Kind.COMPENSATION: compensating.compensate,
+    Order.Kind.TAX_CORRECTION: compensating.correct_tax,
+    Order.Kind.COUPON_CORRECTION: compensating.correct_coupon,
     Order.Kind.FORCED_REDEMPTION: events.force_redemption,
     Order.Kind.UNDOING: events.undo,
     Order.Kind.TRANSFER: events.transfer_out,

@@ -18,6 +18,7 @@ from funds.catalogue import Catalogue
 from funds.models import Coupon, Fund
 from funds.navs import government_share, legal_rates, navs_on
 from investors.clients import AccountProfile
+from orders import pir
 from orders.booking import Booking, Leg
 from orders.models import Charge, Holding, Lot, Movement, Order
 from orders.replay import pools_before
@@ -29,7 +30,7 @@ from rulebook import positions, purchases, sales, switches
 from rulebook.fees import Payer
 from rulebook.law import legal_interest, withholding_law
 from rulebook.lineage import Lineage
-from rulebook.numbers import NO_UNITS, ZERO, total, units_nearest
+from rulebook.numbers import ZERO, total, units_nearest
 from rulebook.refusals import Code, Refusal
 from rulebook.schema.book import ClassRules
 from rulebook.tax import Relief, Withholding
@@ -81,7 +82,18 @@ class Pricing:
             lots = [self._on_the_terms_of(since, lot)] if lot.units else []
             if order.details.keeps_its_regime:
                 lots = terms.keeping_their_regime(lots, order.regime, leg.holding)
-            self.booking.buy(leg, payment, lots, self._purchase_workings)
+            workings = self._purchase_workings
+            if lots and leg.is_pir and order.details.pir_reinvestment:
+                lots, seniority = pir.with_seniority(order, lots[0])
+                workings = (workings or {}) | seniority.stored() or None
+            self.booking.buy(leg, payment, lots, workings)
+
+    def reinvest(self, order: Order, amount: Decimal) -> None:
+        """Buy units of the order's own holding with a coupon's cash, free of fees."""
+        leg = self.leg(order, Movement.Kind.REINVESTMENT, order.holding)
+        payment = purchases.Payment(amount)
+        lot = payment.lot(leg.nav, self._settlement_date)
+        self.booking.buy(leg, payment, [lot], self._purchase_workings)
 
     def _on_the_terms_of(self, since: date, lot: positions.NewLot) -> positions.NewLot:
         is_amended = self.catalogue.version(self.fund.company_id, since).id != self._version_id
@@ -109,7 +121,7 @@ class Pricing:
             is_switch=is_switch,
             is_levy=order.kind == Order.Kind.STAMP_DUTY,
             is_tax_neutral=is_switch and switches.is_tax_neutral(rules, self._asked_rules(order)),
-            certificated=holding.certificated_units if order.is_the_investors else NO_UNITS,
+            certificated=holding.certificated_units,
         )
         all_or_nothing = order.origin == Order.Origin.PROGRAMMED
         sale = seller.sell(amount, units, all_or_nothing=all_or_nothing)

@@ -22,7 +22,7 @@ from orders.booking import Booking
 from orders.intake import locking
 from orders.kinds import ORDERS, Step, movement_kinds
 from orders.models import Holding, LotRelief, Movement, Order, PirEntry
-from orders.models.orders import LIVE_STATUSES
+from orders.models.orders import LIVE_STATUSES, REDEEMING_KINDS
 from plans import performance
 from rulebook.refusals import Code, Refusal
 from rulebook.switches import uses_pir_room
@@ -243,11 +243,24 @@ class _Step:
             outbox.Topic.MONEY_TO_SETTLE,
             (each.undoes.order_id if each.undoes else each.pk for each in owing),
         )
+        outbox.publish(
+            outbox.Topic.MONEY_TO_SETTLE,
+            (each.pk for each in executed if ORDERS[each.kind].may_owe),
+        )
+        if self.catalogue.book_of(self.fund, self.day).stamp_duty.is_due_on_closing(self.day):
+            outbox.publish(
+                outbox.Topic.HOLDING_EMPTIED, (each.pk for each in executed if _empties(each))
+            )
         confirmed = (order.pk for order in executed if order.wants_letter or is_late)
         outbox.publish(outbox.Topic.CONFIRMATION_DUE, confirmed)
         transfers = (order.pk for order in executed if order.kind == Order.Kind.TRANSFER)
         outbox.publish(outbox.Topic.CONFIRMATION_DUE, transfers, "recipient")
         return bool(self.done)
+
+
+def _empties(order: Order) -> bool:
+    """Whether it took its holding's last units out of the account."""
+    return order.kind in (*REDEEMING_KINDS, Order.Kind.TRANSFER) and not order.holding.units
 
 
 def _by_id(model: type[bulk.Row], ids: Iterable[int | None]) -> dict[int, bulk.Row]:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from accounting.books import was_computed
-from accounting.corrections import REMEDIES, correct_navs
+from accounting.corrections import FURTHER_REMEDIES, REMEDIES, correct_navs
 from accounting.models import Correction
 from accounting.notice import draft_notice
 from core import audit
@@ -71,17 +71,22 @@ def _effects(
     effects = correction.effects.select_related(
         "order", "movement__order", "movement__holding__account__holder"
     )
+    shown = REMEDIES | {
+        name: label
+        for name, label in FURTHER_REMEDIES.items()
+        if effects.exclude(**{name: 0}).exists()
+    }
     rows: list[list[object]] = [
         [
             link(each.movement.order),
             each.movement.get_kind_display(),
             str(each.movement.holding.account),
-            *(getattr(each, name) or None for name in REMEDIES),
+            *(getattr(each, name) or None for name in shown),
             link(each.order) if each.order else "",
         ]
         for each in effects[:most]
     ]
-    remedies = (capfirst(gettext(label)) for label in REMEDIES.values())
+    remedies = (capfirst(gettext(label)) for label in shown.values())
     return [_("Order"), _("Kind"), _("Account"), *remedies, _("Compensation")], rows
 
 

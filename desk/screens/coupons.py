@@ -16,9 +16,10 @@ from desk.screens.tables import orders_table
 from funds import coupons
 from funds.models import Coupon, LegalRate, ShareClass
 from orders.models import Movement, Order, UnclaimedCoupon
-from payments import payouts
+from payments import coupons_in_units, payouts
 from payments.models import Payout
 from rulebook.numbers import ZERO
+from rulebook.refusals import Code, Refusal
 
 ASKED = _("It takes effect once a second person approves it.")
 
@@ -105,6 +106,28 @@ class RecordClaim(Action[Order]):
 
     def perform(self, form: DeskForm) -> None:
         unclaimed.record_claim(self.record, self.today)
+
+
+class PayInUnits(Action[Order]):
+    slug = "in-units"
+    label = _("Pay the coupon in units")
+    permission = "orders.amend_order"
+    explanation = _(
+        "For a transfer that came back because the holder's bank details are wrong. The units are"
+        " free of fees, at the NAV of the pay date. This cannot be undone."
+    )
+
+    def is_available(self) -> bool:
+        payout = Payout.objects.filter(order=self.record).first()
+        return payout is not None and coupons_in_units.is_possible(payout, self.now)
+
+    def perform(self, form: DeskForm) -> Order:
+        payout = Payout.objects.filter(order=self.record).first()
+        if payout is None:
+            raise Refusal(
+                Code.WRONG_STATUS, "Only a coupon that the bank has rejected is paid in units"
+            )
+        return coupons_in_units.pay_in_units(payout, self.now)
 
 
 def unclaimed_table(condition: Q) -> Table:

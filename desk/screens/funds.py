@@ -1,5 +1,7 @@
 """Companies, funds and their days, the calendar, and the government-bond share."""
 
+from typing import Any
+
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -198,6 +200,9 @@ class ShareForm(ScopedForm, forms.ModelForm[GovernmentBondShare]):
 class AddShare(Edit[None]):
     slug, label, permission = "add", _("Record a share"), "funds.add_governmentbondshare"
     form_class, is_primary = ShareForm, True
+
+    def form_options(self) -> dict[str, Any]:
+        return {"initial": self.request.GET.dict()}  # the home page's reminder fills it in
 
 
 class EditShare(Edit[GovernmentBondShare]):

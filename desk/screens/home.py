@@ -23,6 +23,7 @@ from desk.screens.order_events import all_flags
 from desk.screens.payouts import not_downloaded
 from desk.screens.portfolios import breach_notes
 from desk.screens.statements import bank_notes
+from desk.screens.tax_notes import tax_notes
 from funds.catalogue import Catalogue
 from funds.models import Fund, RulebookVersion, ShareClass
 from letters.models import Letter
@@ -71,6 +72,7 @@ def page(request: HttpRequest) -> dict[str, Any]:
             *_flag_notes(user, catalogue),
             *_mandate_notes(user, today),
             *bank_notes(user, today),
+            *tax_notes(user, today),
             *breach_notes(user, catalogue),
             funds_table(statuses, user, now),
             *_charts(user, now),

@@ -16,6 +16,7 @@ from desk.forms import CompactField, DayField, DeskForm, FigureField, RecordFiel
 from desk.panels import Facts, Link, Note, Panel, Table, facts_of, link, list_url
 from desk.scope import staff_member, visible
 from desk.screens.editing import Edit
+from desk.screens.pir import ReviewResidence, pir_panels, residence_notes
 from desk.screens.taxes import TaxPapers
 from desk.screens.transfers import OpenSuccession, Unfreeze
 from funds.catalogue import Catalogue
@@ -41,6 +42,7 @@ INVESTOR_SECTIONS = (
         (
             "category",
             "tax_status",
+            "institution",
             "company",
             "pir_certified_date",
             "resident",
@@ -140,7 +142,7 @@ def pir_table(investor: Investor, user: User, today: date) -> Table:
 
 
 def investor_warnings(investor: Investor, today: date) -> list[Note]:
-    notes = []
+    notes = list(residence_notes(investor))
     if investor.barred:
         notes.append(Note(gettext("%s is barred from the funds.") % investor, "bad"))
     if investor.document_expiry_date and investor.document_expiry_date < today:
@@ -162,7 +164,7 @@ class InvestorAdmin(DeskAdmin[Investor]):
     search_fields = ("search_text",)
     list_actions, record_actions = (
         (AddInvestor,),
-        (EditInvestor, TaxPapers, ReinstatePirRoom, OpenSuccession, Unfreeze),
+        (EditInvestor, TaxPapers, ReinstatePirRoom, ReviewResidence, OpenSuccession, Unfreeze),
     )
 
     def matching(self, text: str) -> Q:
@@ -190,6 +192,7 @@ class InvestorAdmin(DeskAdmin[Investor]):
         standing = (
             "category",
             "tax_status",
+            "institution",
             "pir_certified_date",
             "resident",
             "group_staff",
@@ -215,6 +218,7 @@ class InvestorAdmin(DeskAdmin[Investor]):
                 [_("Year"), _("Amount"), _("Reason")],
                 [[str(entry.year), -entry.amount, entry.note] for entry in reinstated],
             ),
+            *pir_panels(record, user),
         ]
 
 

@@ -13,10 +13,11 @@ from desk.forms import DayField, DeskForm
 from desk.panels import Facts, Note, Panel, Tone, facts_of, status_badge
 from desk.scope import staff_member
 from desk.screens.cases import cases_table
-from desk.screens.coupons import RecordClaim, RecordUnclaimed, unclaimed_table
+from desk.screens.coupons import PayInUnits, RecordClaim, RecordUnclaimed, unclaimed_table
 from desk.screens.order_entry import Redeem, Subscribe, Switch
 from desk.screens.order_events import Defer, Rebook, flag_notes
 from desk.screens.payouts import OverdueFilter, money_panels
+from desk.screens.pir import RecordReinvestment, Reinvest, reinvestments_of
 from desk.screens.register import calculation
 from desk.screens.set_aside import GiveUp, Redirect
 from desk.screens.tables import ORDER_RELATIONS, letters_table
@@ -135,6 +136,9 @@ class OrderAdmin(DeskAdmin[Order]):
         Rebook,
         RecordUnclaimed,
         RecordClaim,
+        PayInUnits,
+        Reinvest,
+        RecordReinvestment,
     )
 
     def matching(self, text: str) -> Q:
@@ -150,6 +154,7 @@ class OrderAdmin(DeskAdmin[Order]):
             *(calculation(movement, catalogue) for movement in record.movements.order_by("pk")),
             *money_panels(record),
             unclaimed_table(Q(order=record)),
+            reinvestments_of(record),
             letters_table(record.letters.all()),
             cases_table(staff_member(request), pk__in=_case_ids(record)),
         ]

@@ -121,21 +121,27 @@ def _coming_dates(plan: Plan, catalogue: Catalogue) -> Table:
     )
 
 
+def _outcome(entry: PlanEntry, order: Order) -> Badge:
+    if not (entry.failed and order.status == Order.Status.EXECUTED):
+        return status_badge(order)
+    if order.reversals.filter(kind=Order.Kind.UNDOING).exists():
+        return Badge(_("Booked in error"))
+    return Badge(_("Unpaid"), "bad")
+
+
 def _past_dates(plan: Plan) -> Table:
     rows: list[list[object]] = []
     entries = plan.entries.exclude(order=None, number=None).select_related("order")
     for entry in entries.order_by("-order__reference_date", "-pk"):
         start = [entry.number, entry.get_kind_display(), entry.due_date]
         if order := entry.order:
-            is_unpaid = entry.failed and order.status == Order.Status.EXECUTED
-            outcome = Badge(_("Unpaid"), "bad") if is_unpaid else status_badge(order)
             rows.append(
                 [
                     *start,
                     order.reference_date,
                     link(order),
                     order.amount,
-                    outcome,
+                    _outcome(entry, order),
                     order.reason_text,
                 ]
             )

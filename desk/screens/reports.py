@@ -16,12 +16,13 @@ from desk.actions import file_response
 from desk.forms import DayField, DeskForm, RecordField
 from desk.panels import Link, Note, Panel, Table
 from desk.scope import staff_member, visible
+from desk.screens.taxes import due_dates
 from funds.models import Fund
 from orders import reports
 from orders.models import Movement
 from payments import proof
 from rulebook.calendar import add_months
-from taxes.reports import withheld
+from taxes.reports import to_pay_over
 
 ROWS_ON_SCREEN = 500
 MOST_ROWS = 1_048_575  # all that a worksheet holds under its header
@@ -142,24 +143,25 @@ def cash(request: HttpRequest) -> Result:
 
 def tax(request: HttpRequest) -> Result:
     headings = [
-        *(
-            _("Company, then each class"),
-            _("Settlement day"),
-            _("Order"),
-            _("Kind"),
-            _("First holder"),
-        ),
-        *("Codice fiscale", _("Taxable base"), _("Tax withheld"), _("Stamp duty")),
+        *(_("Company, then each class"), _("Settlement day"), _("Order"), _("Kind")),
+        *(_("First holder"), "Codice fiscale", _("Taxable base"), _("Tax withheld")),
+        *(_("Stamp duty"), _("Withholding due by"), _("Stamp duty due by")),
     ]
-    return _report(
-        request,
-        "tax",
-        _("Tax to pay over"),
-        MonthForm,
-        {"month": add_months(timezone.localdate().replace(day=1), -1)},
-        headings,
-        lambda movements, data, limit: withheld(movements, data["month"], limit),
+    summary: list[Panel] = []
+
+    def rows(
+        movements: QuerySet[Movement], data: dict[str, Any], limit: int
+    ) -> Iterable[list[object]]:
+        summary.extend(due_dates(movements, data["month"]))
+        return to_pay_over(movements, data["month"], limit)
+
+    last_month = add_months(timezone.localdate().replace(day=1), -1)
+    page = _report(
+        request, "tax", _("Tax to pay over"), MonthForm, {"month": last_month}, headings, rows
     )
+    if isinstance(page, dict):
+        page["panels"] = [*summary, *page["panels"]]
+    return page
 
 
 def _report(

@@ -1,7 +1,10 @@
-"""Stamp duty, and an investor's tax papers."""
+"""Stamp duty, the dates by which tax is due, and an investor's tax papers."""
+
+from collections.abc import Iterator
+from datetime import date
 
 from django import forms
-from django.db.models import F, Q, QuerySet
+from django.db.models import QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
@@ -9,10 +12,15 @@ from core import audit
 from desk.actions import Action, file_response
 from desk.base import STATUS, DeskAdmin, column
 from desk.forms import DeskForm, RecordField
-from desk.panels import Facts, Panel, Table, facts_of, link, status_badge
+from desk.panels import Facts, Note, Panel, Table, facts_of, link, status_badge
+from funds.catalogue import Catalogue
 from funds.models import Company
 from investors.models import Investor
-from taxes import certificates, stamp_duty
+from orders.models import Movement
+from rulebook.law import stamp_duty_law
+from rulebook.numbers import ZERO
+from taxes import certificates, reports, stamp_duty
+from taxes.collecting import with_amounts_raised
 from taxes.models import StampDuty, StampDutyRun
 
 DUTIES_ON_SCREEN = 200
@@ -66,6 +74,60 @@ class Assess(Action[None]):
         return stamp_duty.propose(**form.cleaned_data, now=self.now, by=self.user)
 
 
+class Resume(Action[StampDutyRun]):
+    slug = "resume"
+    label = _("Collect what was left")
+    permission = "taxes.add_stampdutyrun"
+    explanation = _(
+        "These duties were tried once, before they could follow the units. Go on only if none of"
+        " them has been settled in another way."
+    )
+
+    def is_available(self) -> bool:
+        return self.record.duties.filter(status=StampDuty.Status.SUSPENDED).exists()
+
+    def context_panels(self) -> list[Panel]:
+        left = self.record.duties.filter(status=StampDuty.Status.SUSPENDED)
+        return [duties_table(_("Not collected in full"), left)]
+
+    def perform(self, form: DeskForm) -> None:
+        stamp_duty.resume(self.record, self.now)
+
+
+def duties_table(title: object, duties: QuerySet[StampDuty]) -> Table:
+    """The largest first."""
+    chosen = with_amounts_raised(duties).order_by("-amount", "pk")[:DUTIES_ON_SCREEN]
+    related = chosen.select_related("holding__account__holder", "holding__share_class__fund")
+    rows = [
+        [
+            *(each.holding, each.last_day, each.value, each.days, each.amount, each.raised),
+            status_badge(each),
+            [link(collection.order) for collection in each.collections.all()],
+        ]
+        for each in related.prefetch_related("collections__order")
+    ]
+    headings = [
+        *(_("Holding"), _("Valued on"), _("Value"), _("Days"), _("Amount"), _("Collected")),
+        *(_("Status"), _("Orders")),
+    ]
+    return Table(title, headings, rows)
+
+
+def due_dates(movements: QuerySet[Movement], month: date) -> list[Panel]:
+    rows = [
+        [each.company, each.tax, each.amount, each.due_date, each.how]
+        for each in reports.deadlines(movements, month)
+    ]
+    return [
+        Table(_("What is due"), [_("Company"), _("Tax"), _("Amount"), _("Due by"), _("How")], rows),
+        Table(
+            _("Stamp duty's dates in %d. The tax office sets the amounts") % month.year,
+            [_("Due by"), _("What")],
+            reports.stamp_duty_calendar(month.year),
+        ),
+    ]
+
+
 class StampDutyAdmin(DeskAdmin[StampDutyRun]):
     list_display = (
         column(_("year"), lambda run: str(run.year)),
@@ -74,38 +136,45 @@ class StampDutyAdmin(DeskAdmin[StampDutyRun]):
         STATUS,
     )
     list_actions = (Assess,)
+    record_actions = (Resume,)
 
     def panels(self, request: HttpRequest, record: StampDutyRun) -> list[Panel]:
-        duties = record.duties.select_related(
-            "order", "holding__account__holder", "holding__share_class__fund"
+        year_end = date(record.year, 12, 31)
+        outside = StampDuty.objects.filter(
+            run=None, holding__share_class__fund__company=record.company, last_day__year=record.year
         )
-
-        def table(title: object, chosen: QuerySet[StampDuty]) -> Table:
-            rows = [
-                [
-                    each.holding,
-                    each.value,
-                    each.days,
-                    each.amount,
-                    link(each.order) if each.order else "",
-                ]
-                for each in chosen.order_by("-amount")[:DUTIES_ON_SCREEN]
-            ]
-            return Table(
-                title, [_("Holding"), _("Value"), _("Days"), _("Amount"), _("Order")], rows
-            )
-
+        on_closing = outside.aggregate(amount=Sum("amount", default=ZERO))["amount"]
         facts = [
             (_("Status"), status_badge(record)),
             *facts_of(record, "company", "total"),
             (_("Collected"), stamp_duty.collected(record)),
+            (_("On accounts that were emptied"), on_closing),
+            (_("To declare"), record.total + on_closing),
+            (_("Declare it by"), stamp_duty_law(year_end).declaration_date(record.year)),
         ]
-        short = Q(order__status="rejected") | Q(order__movements__net__lt=F("amount"))
+        open_ = record.duties.filter(status__in=(StampDuty.Status.DUE, StampDuty.Status.SUSPENDED))
         return [
+            *_closing_notes(record),
             Facts(_("Stamp duty"), facts, wide=True),
-            table(_("Not collected in full, for lack of units"), duties.filter(short)),
-            table(_("The largest"), duties),
+            duties_table(_("Not collected in full"), open_),
+            duties_table(_("The largest"), record.duties.all()),
+            duties_table(_("On accounts that were emptied"), outside),
         ]
+
+
+def _closing_notes(run: StampDutyRun) -> Iterator[Note]:
+    new_year = date(run.year, 1, 1)
+    if (
+        not Catalogue()
+        .version(run.company_id, new_year)
+        .book.stamp_duty.is_due_on_closing(new_year)
+    ):
+        yield Note(
+            _(
+                "An account that is emptied during the year owes duty too. It is charged only from"
+                " the date that the rulebook gives as stamp_duty.on_closing_from."
+            )
+        )
 
 
 ADMINS = {StampDutyRun: StampDutyAdmin}

@@ -35,6 +35,7 @@ DAY_REASONS = labels.choices(
         DayReason.DEFERRED: _("The company deferred it, as a large or quick redemption"),
         DayReason.SUSPENDED: _("It counts as received when the suspension of redemptions ends"),
         DayReason.EVENT: _("It is the day of the merger or the distribution"),
+        DayReason.IN_CASH: _("It is settled in cash, and waits for no NAV"),
     }
 )
 

@@ -71,6 +71,8 @@ class Deduction(models.Model):
         UNPAID = "unpaid", _("Kept for an unpaid payment")
         ERROR = "error", _("Its order was an error")
         DEBT = "debt", _("Set off against a debt")
+        STAMP_DUTY = "stamp_duty", _("Stamp duty")
+        IN_UNITS = "in_units", _("Paid in units")
         LAPSED_TO_FUND = "lapsed_to_fund", _("Lapsed to the fund")
         LAPSED_TO_COMPANY = "lapsed_to_company", _("Lapsed to the company")
         OPENING = "opening", _("Opening difference")

@@ -48,6 +48,7 @@ class Payout(models.Model):
         DEPOSITED = "deposited", _("Unclaimed, at the depositary")
         LAPSED = "lapsed", _("Lapsed")
         SET_OFF = "set_off", _("Set off against a debt")
+        IN_UNITS = "in_units", _("Paid in units")
 
     company = company_field()
     kind = models.CharField(_("kind"), max_length=15, choices=Kind)

@@ -16,6 +16,7 @@ from rulebook.schema.company import (
     PirLimits,
     Redemptions,
     Regimes,
+    StampDutySettings,
     Switches,
 )
 from rulebook.schema.dealing import Dealing, Placement
@@ -64,6 +65,7 @@ class Rulebook(Section):
     pricing: Pricing | None = None
     payments: Payments = Payments()
     events: Events = Events()
+    stamp_duty: StampDutySettings = StampDutySettings()
     plans: dict[Key, AnyPlanType] = Field(default_factory=dict)
     terms: Terms = Field(default_factory=Terms)
     class_terms: dict[ClassName, Terms] = Field(default_factory=dict)

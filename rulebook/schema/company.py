@@ -1,12 +1,13 @@
 """The rules that hold for all of a company's funds."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Literal
 
 from pydantic import Field
 
-from rulebook.numbers import ZERO
-from rulebook.schema.base import Amount, Days, Key, Rule, Section, Text
+from rulebook.numbers import CENT, ZERO
+from rulebook.schema.base import Amount, Day, Days, Key, PositiveAmount, Rule, Section, Text
 from rulebook.vocabulary import Category, Channel, PaymentMeans
 
 
@@ -67,3 +68,14 @@ class PirLimits(Rule):
     per_year: Amount
     in_total: Amount
     redemption_restores_room: bool = False
+
+
+class StampDutySettings(Section):
+    """How the company applies the stamp duty. Its rate is the law's, in `law.yaml`."""
+
+    on_closing_from: Day | None = None  # from then, an account that is emptied pays its duty so far
+    round_to: PositiveAmount = CENT
+    minimum: Amount = ZERO
+
+    def is_due_on_closing(self, day: date) -> bool:
+        return self.on_closing_from is not None and day >= self.on_closing_from

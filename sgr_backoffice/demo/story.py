@@ -24,6 +24,7 @@ from sgr_backoffice.demo.bank_doubts import leave_doubts
 from sgr_backoffice.demo.counter import Counter
 from sgr_backoffice.demo.people import People
 from sgr_backoffice.demo.rare_events import RareEvents
+from sgr_backoffice.demo.tax_year import TaxYear
 from sgr_backoffice.demo.treasurer import Treasurer
 from sgr_backoffice.demo.unpaid_money import UnpaidMoney
 
@@ -67,6 +68,7 @@ class Story:
         self.unpaid_money = UnpaidMoney(
             counter, treasurer, [self.savers.pop(100) for _ in range(2)]
         )
+        self.tax_year = TaxYear(counter, [self.savers.pop(100) for _ in range(3)])
         self.next_saver = cycle(self.savers)
         self.holdings: list[tuple[Account, str]] = []
         self.plans: dict[str, Plan] = {}
@@ -94,6 +96,7 @@ class Story:
         self._declare_coupons()
         self.rare_events.half_month(number)
         self.unpaid_money.half_month(number)
+        self.tax_year.half_month(number)
         if number in INSTITUTIONAL:
             who, key, amount = INSTITUTIONAL[number]
             self.counter.subscribe(self.people.professionals[who], key, amount)

@@ -21,8 +21,16 @@ def collect(player: Player) -> Results:
             names[entry.order_id] = f"{entry.plan.external_reference}#{entry.number}"
     for id_, coupon_id in Order.objects.filter(coupon__isnull=False).values_list("pk", "coupon"):
         names[id_] = player.coupons[coupon_id]
-    movements = Movement.objects.filter(holding__account__in=investors).select_related(
-        "holding", "share_class"
+    # One reversal may take several orders, to follow its units. They are reported as one.
+    following = {
+        order.pk: order.details.follows
+        for order in Order.objects.filter(particulars__has_key="follows")
+    }
+    names |= {id_: names[first] for id_, first in following.items() if first}
+    movements = (
+        Movement.objects.filter(holding__account__in=investors)
+        .exclude(kind=Movement.Kind.KEPT_COUPON)  # the company's, not the investor's
+        .select_related("holding", "share_class")
     )
     holdings: dict[str, dict[str, str]] = defaultdict(dict)
     for holding in (
@@ -31,7 +39,9 @@ def collect(player: Player) -> Results:
         .order_by("pk")
     ):
         holdings[investors[holding.account_id]][holding.share_class.key] = str(holding.units)
-    on_the_day = Order.objects.filter(status=Order.Status.REJECTED).order_by("pk")
+    on_the_day = (
+        Order.objects.filter(status=Order.Status.REJECTED).exclude(pk__in=following).order_by("pk")
+    )
     return Results(
         movements=[
             {

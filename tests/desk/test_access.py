@@ -55,7 +55,7 @@ ACCESS = {
     | dict.fromkeys(["divide", "distributor", "force"], "OS"),
     "investors_distributor": READ | {"add": "SA", "iban": "SA", "edit": "SA"},
     "investors_investor": EXPORTED
-    | {"add": "OS", "edit": "OS", "pir": "OS", "tax": ALL}
+    | {"add": "OS", "edit": "OS", "pir": "OS", "residence": "OS", "tax": ALL}
     | dict.fromkeys(["succession", "unfreeze"], "OS"),
     "ledger_journalentry": READ | {"export": ALL},
     "letters_letter": EXPORTED | {"pdf": ALL, "send": "OS", "print": "OS"},
@@ -78,6 +78,9 @@ ACCESS = {
             "rebook",
             "unclaimed",
             "claimed",
+            "in-units",
+            "reinvest",
+            "reinvested",
         ],
         "OS",
     ),
@@ -99,7 +102,7 @@ ACCESS = {
     | {"bic": "OS", "transfer": "OS"}
     | dict.fromkeys(["add", "reissue", "cheque", "presented", "iban"], "OS")
     | {"release": "S"},
-    "taxes_stampdutyrun": READ | {"add": "OS"},
+    "taxes_stampdutyrun": READ | {"add": "OS", "resume": "OS"},
     "plans_plan": EXPORTED
     | dict.fromkeys(
         [

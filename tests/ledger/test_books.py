@@ -173,7 +173,8 @@ def test_every_kind_has_its_traits():
     dealt = set(Order.Kind) - {Order.Kind.OPENING}
     assert dispatch._FIRST_STEPS.keys() == dealt
     assert all(kinds.ORDERS[kind].letter for kind in dealt)
-    assert dealt - OPENINGS.keys() == {"coupon", "compensation"}  # they have letters of their own
+    own_letters = {"coupon", "compensation", "tax_correction", "coupon_correction"}
+    assert dealt - OPENINGS.keys() == own_letters
     assert (KEEPING.keys(), CAUSE_MODELS.keys()) == (set(LedgerAccount), set(Cause))
 
 

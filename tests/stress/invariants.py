@@ -12,6 +12,7 @@ from django.db.models import F, Q, Sum
 from funds.models import Nav, WindUp
 from ledger.models import JournalLine, OpenItem
 from orders.models import Holding, LotRelief, Movement, Order, PirEntry
+from orders.pir import reinvested
 from orders.verification import verify_register
 from payments.models import Debt, HoldRelease, Item
 from rulebook.calendar import ONE_DAY
@@ -56,7 +57,7 @@ def nobody_is_paid_more_than_they_are_owed(world):
     owed = Counter()
     for each in Movement.objects.select_related("holding", "order__undoes"):
         iban = world.iban_of(each.holding.account_id)
-        if each.kind in ("redemption", "coupon", "compensation", "tax_refund"):
+        if each.kind in ("redemption", "coupon", "compensation", "tax_refund", "coupon_made_good"):
             owed[iban] += each.net
         elif each.kind == "reinvestment":
             owed[iban] -= each.net
@@ -101,7 +102,9 @@ def no_pir_limit_is_passed(world):
         reserved = each.order.pir_entries.order_by("pk").first()
         is_estimated = reserved and each.kind == "switch_in"
         gross = min(each.gross, reserved.amount) if is_estimated else each.gross
-        paid[each.holding.account.holder_id, each.priced_date.year] += gross
+        paid[each.holding.account.holder_id, each.priced_date.year] += gross - reinvested(
+            each.order
+        )
     for (_holder, year), amount in paid.items():
         if amount > world.market.pir_limit:
             yield f"{amount} was paid in {year}"
