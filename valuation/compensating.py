@@ -31,7 +31,7 @@ def compensate(pricing: Pricing, order: Order) -> None:
         withheld = tax.Withholding(more.gain, more.base, more.tax)
         pricing.booking.pay(leg, NO_UNITS, Payout(amount, withheld, ZERO, ZERO), harmed.workings)
         return
-    if harmed.order.has_been_reversed():
+    if harmed.order.has_been_reversed(by=pricing.day):
         raise Refusal(Code.NO_UNITS, "This payment has already been reversed")
     like = _model_purchase(order)
     units = units_down((order.amount or ZERO) / leg.nav)

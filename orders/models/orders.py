@@ -240,11 +240,11 @@ class Order(models.Model):
         details = self.details.model_copy(update=changes)
         self.particulars = details.model_dump(mode="json", exclude_defaults=True) or None
 
-    def has_been_reversed(self) -> bool:
+    def has_been_reversed(self, by: date = date.max) -> bool:
         failed = Q(status=self.Status.CANCELLED) | Q(
             status=self.Status.REJECTED, kind=self.Kind.UNDOING
         )
-        return self.reversals.exclude(failed).exists()
+        return self.reversals.exclude(failed).filter(reference_date__lte=by).exists()
 
     @property
     def has_two_steps(self) -> bool:

@@ -140,6 +140,18 @@ def test_a_payment_that_bounced_leaves_no_units_behind(office, dealers, steps):
     assert verify_register() == []
 
 
+def test_a_later_days_reversal_does_not_stop_units_being_added_first(office, dealers):
+    correct(office, day4="10.000")
+    office.approve()
+    paid = Order.objects.get(holding__account=dealers["short"], kind="subscription")
+    reverse_unpaid(paid, office.at("2025-03-07").now, office.now)
+    for on in ("2025-03-06", "2025-03-07"):
+        office.close(on, {FREE: "10.2"})
+    kinds = [each.kind for each in paid.holding.movements.order_by("pk")]
+    assert kinds == ["subscription", "added_units", "reversal"]
+    assert office.holding(dealers["short"], FREE).units == 0
+
+
 @pytest.mark.parametrize("error", [0, 50_000, -50_000])
 def test_later_days_and_their_investors_are_restored_too(office, error):
     """The portfolio is flat, so the NAVs must be those of the case with no error."""
