@@ -35,6 +35,7 @@ HALF_MONTH = timedelta(days=15)
 DAYS_COMPUTED = 5
 PLACEMENT_DAY = date(2021, 4, 6)
 GOVERNMENT_SHARES = {"zenit-breve-termine": 62, "sella-ambiente-cedola-2027": 41}
+WITHOUT_A_SHARE = "zenit-megatrend"  # so that the home page asks for one
 
 
 def seed(now: datetime, say: Callable[[str], None]) -> None:
@@ -101,10 +102,10 @@ class Seeder:
             GovernmentBondShare(
                 fund=fund,
                 half_year_start=add_months(half_year_start(self.first_day), months),
-                percent=GOVERNMENT_SHARES[fund.key],
+                percent=GOVERNMENT_SHARES.get(fund.key, 0),
             )
             for fund in self.catalogue.funds.values()
-            if fund.key in GOVERNMENT_SHARES
+            if fund.key != WITHOUT_A_SHARE
             for months in range(0, 24, 6)
         )
 
