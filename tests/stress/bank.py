@@ -20,6 +20,7 @@ class Entry:
     iban: str  # the other party's
     reason: str = ""  # why a payment came back
     item_id: int | None = None
+    is_reversal: bool = False
 
 
 class Bank:
@@ -48,6 +49,12 @@ class Bank:
         if item.payout_id:
             self.paid_to[item.iban] -= item.amount
         self._book([entry])
+
+    def book_again(self, item):
+        """It reverses its own booking of a payment, and then makes it anew."""
+        today = self.world.today
+        self._book([Entry(today, -_signed(item), item.reference, item.iban, is_reversal=True)])
+        self._book([Entry(today, _signed(item), item.reference, item.iban)])
 
     def work(self):
         """Take in the files that were released, and book what is due."""
@@ -91,7 +98,8 @@ class Bank:
         party = "Dbtr" if entry.amount > 0 else "Cdtr"
         returned = f"<RtrInf><Rsn><Cd>{entry.reason}</Cd></Rsn></RtrInf>" if entry.reason else ""
         return (
-            f"<Ntry>{_amount(entry.amount)}<Sts><Cd>BOOK</Cd></Sts>"
+            f"<Ntry>{_amount(entry.amount)}<RvslInd>{str(entry.is_reversal).lower()}</RvslInd>"
+            f"<Sts><Cd>BOOK</Cd></Sts>"
             f"<BookgDt><Dt>{self.world.today}</Dt></BookgDt><ValDt><Dt>{entry.day}</Dt></ValDt>"
             f"<AcctSvcrRef>B{self._booked}</AcctSvcrRef>"
             f"<NtryDtls><TxDtls><Refs><EndToEndId>{entry.reference}</EndToEndId></Refs>"
