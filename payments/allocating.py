@@ -279,6 +279,8 @@ def match_account(
 def refund(entry: BankEntry, iban: str, now: datetime, by: User | None) -> Payout:
     """What is left goes back to its payer. `iban` serves only if the statement has none."""
     entry = open_entry(entry)
+    if entry.may_be_no_money:
+        raise Refusal(Code.WRONG_STATUS, "First decide whether it is a payment of its own")
     check_iban(iban := entry.iban or compact(iban))
     if entry.currency != EURO:
         raise Refusal(Code.PAYMENT_NOT_ALLOWED, "Only euro can be refunded from here")

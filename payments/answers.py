@@ -47,8 +47,9 @@ def own_items(entry: BankEntry, reference: str) -> list[Item]:
 
 def match_by_itself(entry: BankEntry, now: datetime, by: User | None) -> bool:
     """Returns whether the entry is about a file of ours."""
-    reference = entry.reference if items_named(entry.reference).exists() else _quoted(entry)
-    if not (items := own_items(entry, reference)):
+    is_ours = re.fullmatch(_REFERENCE, entry.reference.upper())
+    reference = entry.reference if is_ours else _quoted(entry)
+    if not reference or not (items := own_items(entry, reference)):
         return False
     _Answer(entry, reference, items, now, by).match()
     return True

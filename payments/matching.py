@@ -12,6 +12,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet, Sum
 
 from core.models import User
+from investors.identifiers import searchable
 from ledger.accounts import LedgerAccount
 from orders.models import Order
 from payments import allocating, answers, payers, unmatching
@@ -178,21 +179,24 @@ class _Purposes:
 
     def by_amount_and_payer(self) -> list[Purpose]:
         entry = self.entry
-        if not (entry.name or entry.iban):
-            return []
+        likely = Q(holding__account__iban=entry.iban) if entry.iban else Q(pk__in=[])
+        if longest := max(searchable(entry.name).split(), key=len, default=""):
+            likely |= Q(holding__account__holder__search_text__contains=longest)
         awaiting = Q(status=Order.Status.AWAITING_PAYMENT, amount=entry.amount, due_date=None)
         standing = Q(
             kind=Plan.Kind.INSTALMENTS, payment_means=PaymentMeans.TRANSFER, amount=entry.amount
         )
-        found = self._open(awaiting, standing)
+        found = self._open(awaiting & likely, standing & likely)
         return [each for each in found if payers.is_the_holder(entry, each.holding.account)]
 
     def _open(self, orders: Q, plans: Q) -> list[Purpose]:
-        related = "holding__account__holder"
-        return [
-            *self.unpaid.filter(orders).select_related(related),
-            *self.active.filter(plans).select_related(related),
-        ]
+        found: list[Purpose] = []
+        for candidates in (self.unpaid.filter(orders), self.active.filter(plans)):
+            # Most searches find nothing, and a query for whole records is slow to build.
+            if ids := list(candidates.values_list("pk", flat=True)):
+                records = candidates.model.objects.filter(pk__in=ids)
+                found += records.select_related("holding__account__holder")
+        return found
 
 
 def _match_plan(

@@ -75,14 +75,19 @@ def _letter(plan: Plan, mandate: Mandate, ours: BankAccount, catalogue: Catalogu
     """Letters are always in Italian."""
     coming = list(islice(terms.coming_dates(plan), DATES_LISTED + 1))
     days = [target_day_from(terms.dealing_day(plan, due, catalogue)) for due in coming]
-    block = Block(
-        "Addebiti previsti",
-        details=[
-            ("Intestatario del conto", str(mandate.debtor)),
-            ("Conto addebitato", mandate.iban),
-            ("Riferimento del mandato", mandate.reference),
-            ("Identificativo del creditore", ours.creditor_id),
+    authority = Block(
+        "Mandato",
+        headings=["Dato", "Valore"],
+        rows=[
+            ["Intestatario del conto", str(mandate.debtor)],
+            ["Conto addebitato", mandate.iban],
+            ["Riferimento del mandato", mandate.reference],
+            ["Identificativo del creditore", ours.creditor_id],
         ],
+        text_columns=2,
+    )
+    debits = Block(
+        "Addebiti previsti",
         headings=["Data di addebito", "Importo €"],
         rows=[[italian(day), italian(plan.amount)] for day in days[:DATES_LISTED]],
         text_columns=1,
@@ -92,7 +97,7 @@ def _letter(plan: Plan, mandate: Mandate, ours: BankAccount, catalogue: Catalogu
     ]
     if len(days) > DATES_LISTED:
         every = "ogni mese" if plan.every_months == 1 else f"ogni {plan.every_months} mesi"
-        end = "fino a revoca" if plan.goes_on else f"per {plan.instalments_left} rate in tutto"
+        end = "fino a revoca" if plan.goes_on else f"per {plan.instalments_left} rate residue"
         notes.insert(
             0,
             f"Gli addebiti di {euro(plan.amount or ZERO)} proseguono {every}, {end}. Una scadenza"
@@ -103,6 +108,6 @@ def _letter(plan: Plan, mandate: Mandate, ours: BankAccount, catalogue: Catalogu
         "La informiamo che le rate del Suo piano saranno addebitate alle date e per gli importi"
         " indicati. La preghiamo di tenere disponibili i fondi sul conto.",
         [("Piano", f"{plan.name}, n. {plan.reference}")],
-        [block],
+        [authority, debits],
         notes,
     )

@@ -33,7 +33,8 @@ def check_payee(plan_type: AnyPlanType, payee: Payee, by: User | None) -> None:
         raise invalid(plan_type, "This plan cannot pay a linked contract", "linked_contract")
     if not payee.contract:
         raise invalid(plan_type, "Name the contract that is paid", "linked_contract")
-    if (payee.name or payee.iban) and not (payee.name and iban.is_valid(payee.iban)):
+    has_an_iban = compact(payee.iban).isascii() and iban.is_valid(payee.iban)
+    if (payee.name or payee.iban) and not (payee.name and has_an_iban):
         raise invalid(plan_type, "A payee needs a name and a valid IBAN", "payee_iban")
     if payee.iban and by is None:
         raise Refusal(Code.NOT_ELIGIBLE, "Only staff can name a payee", field="payee_iban")

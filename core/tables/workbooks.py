@@ -19,8 +19,9 @@ from xlrd.biffh import XLRDError
 from xlrd.compdoc import CompDocError
 
 from core.tables.cells import Cell, tidy
+from core.tables.ods import ods_sheets
 from core.tables.sheets import MOST_COLUMNS, Sheet, error_cell, shown_moment, shown_number
-from core.tables.xlsx import Xlsx
+from core.tables.xlsx import Xlsx, attributes_of
 from rulebook.refusals import Code, Refusal
 
 MAX_UNPACKED_BYTES = 300_000_000
@@ -39,7 +40,7 @@ _EXCEL_XML = "urn:schemas-microsoft-com:office:spreadsheet"
 def is_markup_table(start: str) -> bool:
     """Whether a text that starts so is a web page or Excel's XML."""
     is_markup = start.lstrip().startswith("<")
-    return is_markup and bool(re.search(rf"(?i)<(html|table|body)\b|{_EXCEL_XML}", start))
+    return is_markup and bool(re.search(rf"(?i)<(html|table|body)[\s>]|{_EXCEL_XML}", start))
 
 
 def binary_sheets(file: IO[bytes]) -> list[Sheet]:
@@ -71,7 +72,8 @@ def _zipped_sheets(file: IO[bytes]) -> list[Sheet]:
     with zipfile.ZipFile(file) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise Refusal(Code.INVALID_INPUT, "The workbook is too large once unpacked")
-        if sheets := list(Xlsx(archive).sheets()):
+        is_ods = "content.xml" in archive.namelist()
+        if sheets := ods_sheets(archive) if is_ods else list(Xlsx(archive).sheets()):
             return sheets
     raise Refusal(Code.INVALID_INPUT, "The file is no XLSX workbook: save it as XLSX or CSV")
 
@@ -162,7 +164,7 @@ def _excel_xml_sheets(content: bytes) -> Iterator[Sheet]:
 
 
 def _setting(element: etree._Element, name: str) -> str:
-    return element.get(f"{{{_EXCEL_XML}}}{name}") or element.get(name, "")
+    return attributes_of(element).get(name, "")
 
 
 def _excel_xml_value(cell: etree._Element, number_format: str, row: int, column: int) -> Cell:

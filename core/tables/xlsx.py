@@ -57,16 +57,14 @@ class Xlsx:
                     del element.getparent()[0]
 
     def _attributes(self, part: str, name: str) -> list[dict[str, str]]:
-        return [
-            {etree.QName(key).localname: str(value) for key, value in each.items()}
-            for each in self._elements(part, name)
-        ]
+        return [attributes_of(each) for each in self._elements(part, name)]
 
     def _formats(self) -> list[str]:
         """The number format of each style, by its position."""
         known = dict(BUILTIN_FORMATS)
-        for each in self._attributes("xl/styles.xml", "numFmt"):
-            known[int(each["numFmtId"])] = each.get("formatCode", "")
+        for listed in self._elements("xl/styles.xml", "numFmts"):
+            for each in map(attributes_of, listed.iterchildren("{*}numFmt")):
+                known[int(each["numFmtId"])] = each.get("formatCode", "")
         return [
             known.get(int(style.get("numFmtId", "0")), "")
             for styles in self._elements("xl/styles.xml", "cellXfs")
@@ -108,6 +106,11 @@ class Xlsx:
         style = int(cell.get("s") or 0)
         number_format = self.formats[style] if style < len(self.formats) else ""
         return shown_number(float(stored), number_format, self.epoch)
+
+
+def attributes_of(element: Element) -> dict[str, str]:
+    """Without their namespaces, which differ between versions of a format."""
+    return {etree.QName(key).localname: str(value) for key, value in element.items()}
 
 
 def _text(element: Element) -> str:

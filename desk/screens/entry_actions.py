@@ -48,7 +48,7 @@ class EntryAction(Action[BankEntry]):
     permission, submit_label = "payments.match_bankentry", _("Save")
 
     def is_available(self) -> bool:
-        return self.record.is_booked and self.record.left > 0 and not self.record.is_in_a_reversal
+        return self.record.is_booked and self.record.left > 0 and not self.record.may_be_no_money
 
     def context_panels(self) -> list[Panel]:
         return [entry_facts(self.record)]

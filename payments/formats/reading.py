@@ -81,7 +81,9 @@ def _read_xml(content: bytes) -> list[Message]:
     """Whatever envelopes there are, the messages are found within them."""
     root, namespace = elements.parse(content)
     version = namespace.rpartition(":")[2]
-    is_other_message = re.match(r"[a-z]{4}\.[0-9]{3}", version) and not version.startswith(VERSIONS)
+    is_other_message = re.match(r"(?!head)[a-z]{4}\.[0-9]{3}", version) and not version.startswith(
+        VERSIONS
+    )
     # The second is about another company's file, of which we are a payee.
     if is_other_message or "CdtrPmtStatusReport" in root.tag:
         raise _unknown_format(version or root.tag)

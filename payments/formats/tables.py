@@ -122,6 +122,7 @@ class _Body:
         self.pending: list[int] = []
         self.in_pending_section = False
         self.title_currency = ""
+        self.entry_ends_at = -1  # the last line of the latest entry
         for cells in titles:
             self._take_title(cells)
         dated = [number for number, cells in body if is_date(rows.cell(cells, Role.DATE))]
@@ -160,7 +161,7 @@ class _Body:
         if label and not (has_value_date and is_unclear and rows.has_money(cells)):
             self._take_balance(label, cells)
         elif not rows.has_money(cells) and not is_date(rows.cell(cells, Role.DATE)):
-            self._take_text(cells)
+            self._take_text(number, cells)
         elif self.in_pending_section or rows.is_pending(cells):
             self.pending.append(number)
         else:
@@ -192,13 +193,14 @@ class _Body:
         balance = Balance(amount, table_balances.day_in(cells))
         self.stated.append(Stated(label, balance, len(self.message.entries)))
 
-    def _take_text(self, cells: Sequence[Cell]) -> None:
+    def _take_text(self, number: int, cells: Sequence[Cell]) -> None:
         """A row with only a description carries on that of the entry above it."""
         texts = list(filter(None, self.rows.texts(cells)))
         entries = self.message.entries
         is_only_text = len(texts) == sum(each != "" for each in cells)
-        follows_entry = bool(entries) and entries[-1].line > max(self.pending, default=0)
+        follows_entry = number == self.entry_ends_at + 1
         if is_only_text and follows_entry and not re.match("(?i)movimenti|operazioni", texts[0]):
+            self.entry_ends_at = number
             above = entries[-1].cells
             above["description"] = joined([str(above["description"]), *texts])
         else:
@@ -207,6 +209,7 @@ class _Body:
     def _take_entry(self, number: int, cells: Sequence[Cell], doubt: str) -> None:
         entry = self.rows.entry(number, cells)
         entry.doubt = doubt
+        self.entry_ends_at = number
         entry.cells["account"] = entry.cells["account"] or self.message.account
         entry.cells["currency"] = entry.cells["currency"] or self.title_currency
         self.message.entries.append(entry)

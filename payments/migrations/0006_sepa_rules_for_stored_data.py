@@ -11,6 +11,7 @@ IBANS: tuple[tuple[str, str, str, dict[str, None]], ...] = (
     ("investors", "Account", "iban", {}),
     ("investors", "Distributor", "settlement_iban", {}),
     ("plans", "Plan", "payee_iban", {}),
+    ("payments", "BankAccount", "iban", {}),
     ("payments", "Mandate", "iban", {"revoked_date": None}),
 )
 

@@ -81,6 +81,11 @@ class BankEntry(models.Model):
         """Whether it and another entry cancel each other out."""
         return self.doubt in (Doubt.REVERSAL, Doubt.REVERSED) and self.concerns_id is not None
 
+    @property
+    def may_be_no_money(self) -> bool:
+        """Until staff decide, it must not be spent."""
+        return self.is_in_a_reversal or self.doubt in (Doubt.MAY_REPEAT, Doubt.MAY_BE_A_BALANCE)
+
     def set_doubt(self, doubt: str, concerns: "BankEntry | None" = None) -> None:
         self.doubt = doubt
         self.concerns = concerns

@@ -158,6 +158,27 @@ def test_markup_that_a_spreadsheet_opens_is_a_workbook(office, text):
     assert navs(office, text.encode("cp1252")).understood == [NAV]
 
 
+def ods(*rows):
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        content = f"""<o:document xmlns:o="urn:o" xmlns:t="urn:t"><t:table t:name="A">
+          {"".join(f"<t:table-row>{each}</t:table-row>" for each in rows)}
+          <t:table-row t:number-rows-repeated="1048000">
+            <t:table-cell t:number-columns-repeated="16384"/>
+          </t:table-row></t:table></o:document>"""
+        archive.writestr("content.xml", content)
+    return output.getvalue()
+
+
+def test_an_ods_file_is_read_as_it_is_shown(office):
+    headings, (*cells, _discount) = order(office, "discount", None)
+    as_text = "<t:table-cell><t:p>{}</t:p></t:table-cell>".format
+    discount = '<t:table-cell o:value-type="percentage" o:value="1"><t:p>100%</t:p></t:table-cell>'
+    content = ods("".join(map(as_text, headings)), "".join(map(as_text, cells)) + discount)
+    (row,) = imported(office, "orders", content, dry_run=True).understood
+    assert (row["amount"], row["discount"]) == ("100000.00", "100.00")
+
+
 def test_a_damaged_workbook_is_refused(office):
     whole = zipfile.ZipFile(io.BytesIO(xlsx(NAVS)))
     output = io.BytesIO()

@@ -15,7 +15,7 @@ from payments.statements import Statement
 from plans.models import Plan
 from rulebook.numbers import total
 from tests.exchange.files import imported, messages
-from tests.office import day, fresh
+from tests.office import day, fresh, refused
 from tests.payments.bank import ISO, OURS, read
 
 _ELEMENTS = {"053": "Stmt", "054": "Ntfctn", "052": "Rpt"}
@@ -141,6 +141,8 @@ def test_staff_say_whether_it_is_a_repeat_and_can_change_their_mind(office, plan
     read(office, notification(entry()))
     second = notification(entry(), identifier="N2")
     doubtful = read(office, second)
+    with refused("wrong_status", "First decide"):
+        allocating.refund(doubtful, OURS, office.now, office.maker)
     unmatching.dismiss(doubtful, office.now, office.maker)
     assert read(office, second) == doubtful
     assert (bank_balance(), outcome(), verify_register()) == (300, (1, 0), [])

@@ -74,6 +74,11 @@ def test_a_cbi_message_reads_the_same_without_its_envelope(name):
     assert [each.cells for each in entries_in(bare)] == [each.cells for each in entries_in(whole)]
 
 
+def test_an_envelope_is_no_web_page_whatever_its_prefix():
+    whole = (CASES / "cbi-xml-statement.xml").read_text()
+    assert len(entries_in(whole.replace("b:", "BODY:").replace(":b=", ":BODY="))) == 2
+
+
 RETURNED = "<RtrInf><Rsn><Cd>AM04</Cd></Rsn></RtrInf>"
 CHARGED = '<Chrgs><Rcrd><Amt Ccy="EUR">3.00</Amt></Rcrd></Chrgs>'
 SEVERAL = "several_payments"

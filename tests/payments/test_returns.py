@@ -1,8 +1,10 @@
 """A debit that comes back, by its reason; and the rules of mandates."""
 
 from decimal import Decimal as D
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from lxml import etree
 
 from investors.accounts import request_iban_change
@@ -152,10 +154,11 @@ def test_a_mandate_lapses_after_36_months_with_no_debit(
 
 def test_an_old_mandate_is_carried_over_with_its_last_debit(office, ours):
     account = office.account()
-    content = "reference,company,account,iban,signed_date,last_debit_date\n"
-    content += f"M 1,zenit,{account.reference},{account.iban},2015-01-01,"
+    content = "reference,company,account,iban,signed_date,ceiling,last_debit_date\n"
+    content += f"M 1,zenit,{account.reference},{account.iban},2015-01-01,500,"
     assert "have lapsed" in min(imported(office, "mandates", content).warnings)
     assert imported(office, "mandates", content + "2025-02-10").warnings == {}
+    assert Mandate.objects.get().ceiling == 500
 
 
 def amendment(batch):
@@ -249,6 +252,20 @@ def test_an_iban_is_stored_in_ascii_or_refused(office):
     content += f"M1,zenit,{account.reference},{arabic_indic},2025-03-03"
     office.cls(MEGA)
     assert "Not a valid IBAN" in messages(imported(office, "mandates", content))[0]
+
+
+def test_an_upgrade_mends_ibans_and_keeps_old_mandates_in_use(office, ours, pac):
+    Account.objects.update(iban=in_full_width(PAYER))
+    Mandate.objects.update(signed_date="2015-01-01", first_creditor_id="")
+    upgrade = import_module("payments.migrations.0006_sepa_rules_for_stored_data")
+    for operation in upgrade.Migration.operations:
+        operation.code(apps, None)
+    mandate = Mandate.objects.get()
+    assert (Account.objects.get().iban, fresh(ours).pre_notifies) == (PAYER, False)
+    assert (mandate.first_creditor_id, mandate.last_debit_date) == (
+        ours.creditor_id,
+        ours.collects_from,
+    )
 
 
 def test_a_plans_debits_are_announced_once_and_again_when_they_change(office, ours, pac):
