@@ -24,7 +24,7 @@ from orders.services import withdraw_order
 from payments import allocating, answers, statuses
 from payments.allocations import allocate, allocate_all
 from payments.doubts import Doubt
-from payments.models import Allocation, BankEntry, Item, ManualPayment, Payout
+from payments.models import Allocation, BankEntry, Item, ManualPayment
 from payments.repeats import conflicts
 from rulebook.numbers import total
 from rulebook.refusals import Code, Refusal
@@ -94,12 +94,9 @@ def _prepare(entry: BankEntry, part: Allocation, now: datetime) -> None:
     if part.order:
         _unpay(entry, part.order, now)
     elif part.payout and entry.amount > 0:
-        is_whole = balance(LedgerAccount.PAYOUTS, part.payout.pk) == -part.payout.amount
-        if not is_whole or part.payout.status == Payout.Status.BATCHED:
+        if balance(LedgerAccount.PAYOUTS, part.payout.pk) != -part.payout.amount:
             raise Refusal(
-                Code.WRONG_STATUS,
-                "The refund {name} is in a batch, or has been paid",
-                name=part.payout.reference,
+                Code.WRONG_STATUS, "The refund {name} has been paid", name=part.payout.reference
             )
     elif part.payout:
         cashed = ManualPayment.objects.filter(

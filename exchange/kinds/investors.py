@@ -30,7 +30,7 @@ _OWN_FIELDS = (
     *("kind", "name", "given_name", "birth_date", "codice_fiscale", "partita_iva", "client_code"),
     *("street", "building_number", "postcode", "town", "province", "country", "email", "letters"),
     *("resident", "category", "tax_status", "group_staff", "barred", "pir_certified_date"),
-    *("document_kind", "document_number", "document_expiry_date"),
+    *("document_kind", "document_number", "document_expiry_date", "institution"),
 )
 
 
@@ -65,6 +65,7 @@ class Investors(Importer):
         "categoria",
     )
     tax_status = Column(Word(withheld="ritenuta", exempt="esente"), "regime fiscale")
+    institution = Column(Word(bank="banca", insurer="assicurazione", fund="fondo"), "intermediario")
     group_staff = Column(YesOrNo(), "collaboratore")
     barred = Column(YesOrNo(), "escluso")
     document_kind = Column(

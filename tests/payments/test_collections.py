@@ -16,14 +16,6 @@ from tests.office import MEGA, at_once, day, fresh, refused
 from tests.payments.bank import PAYER, bank_account, collect, line, mandate_for, read, rejection
 
 
-@pytest.fixture
-def pac(office, ours):
-    plan = office.pac()
-    mandate_for(office, plan.holding.account)
-    office.close("2025-03-03", {MEGA: 10})
-    return plan
-
-
 def units(plan):
     return fresh(plan.holding).units
 

@@ -9,7 +9,7 @@ from ledger.accounts import LedgerAccount
 from ledger.balances import balance
 from orders.verification import verify_register
 from payments import allocating, payers
-from payments.batches import ready_to_pay
+from payments.batches import prepare_batch, ready_to_pay
 from payments.matching import match_file
 from payments.payouts import holds, record_cheque
 from payments.presenting import present_payouts_again
@@ -201,7 +201,7 @@ def test_units_whose_match_is_undone_cannot_be_paid_out(office):
     assert (balance(LedgerAccount.ORDERS, order.pk), verify_register()) == (1000, [])
 
 
-def test_a_refund_is_undone_only_until_it_is_in_a_batch(office):
+def test_a_refund_is_undone_only_until_it_is_sent(office):
     entry = line(office, "50.00")
     first = allocating.refund(entry, "", office.now, office.maker)
     unmatch(entry, "Era un versamento", office.now, office.maker)
@@ -210,6 +210,15 @@ def test_a_refund_is_undone_only_until_it_is_in_a_batch(office):
     released(office)
     with refused("wrong_status", "has been paid"):
         unmatch(entry, "Troppo tardi", office.now, office.maker)
+
+
+def test_a_refund_cannot_be_released_once_the_bank_has_reversed_its_money(office, ours):
+    allocating.refund(line(office, "50.00", theirs="B1"), "", office.now, office.maker)
+    prepare_batch(ours.company, office.now, office.maker)
+    read(office, reversal(camt(office.today, "-50.00", theirs="B2")))
+    with refused("wrong_status", "reject the batch"):
+        office.approve()
+    assert verify_register() == []
 
 
 def test_the_match_of_a_cheque_is_undone(office, payout):

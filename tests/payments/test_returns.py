@@ -46,14 +46,6 @@ GERMAN = "DE89370400440532013000"
 UNKNOWN_SWISS = "CH9300762011623852957"
 
 
-@pytest.fixture
-def pac(office, ours):
-    plan = office.pac()
-    mandate_for(office, plan.holding.account)
-    office.close("2025-03-03", {MEGA: 10})
-    return plan
-
-
 def charges(office, plan):
     absorb_failures(plan.fund.company_id, office.now)
     return [each.amount for each in Charge.objects.all()]
