@@ -242,6 +242,7 @@ CELERY_BEAT_SCHEDULE = {
 # What `verify_register` runs. Each is named here, so that none depends on having been imported.
 SGR_REGISTER_CHECKS = [
     "orders.verification.differences",
+    "orders.verification_of_claims.differences",
     "orders.verification_of_figures.differences",
     "orders.verification_of_postings.differences",
     "taxes.verification.differences",

@@ -10,6 +10,7 @@ from accounting.corrections import correct_navs
 from funds.navs import NavEntry
 from lifecycle.certificates import Certification
 from orders import verification
+from orders.models import Order
 from orders.verification import verify_register
 from payments import allocating, payouts
 from payments.debts import request_write_off
@@ -18,7 +19,7 @@ from tests.ledger.stories import bounce, debited_pac, owner, sold
 from tests.lifecycle.events import BACK, happen
 from tests.office import BONDS, MEGA, PIR, day, decimal
 from tests.payments.bank import line, paid_for, released
-from tests.valuation.test_coupons import RD, declare, holder
+from tests.valuation.test_coupons import RD, RD_PIR, declare, holder
 
 
 def execute(statement):
@@ -52,10 +53,13 @@ def business(office):
     allocating.refund(line(office, "70.00"), "", office.now, office.maker)
     line(office, "333.00")
     holder(office)
-    declare(office)
+    holder(office, RD_PIR)
+    for key in (RD, RD_PIR):
+        declare(office, key)
     office.approve()
-    office.close("2026-02-09", {RD: 5})
+    office.close("2026-02-09", {RD: 5, RD_PIR: 5})
     payouts.raise_payouts(office.now)
+    payouts.set_unclaimed(Order.objects.filter(kind="coupon").first())
     connection.check_constraints()
 
 
@@ -63,6 +67,9 @@ A_SALE = "kind = 'redemption' AND tax > 0"
 OTHER_ACCOUNT = "(SELECT max(id) FROM investors_account)"
 TAMPERINGS = [
     (f"UPDATE orders_holding SET account_id = {OTHER_ACCOUNT} WHERE units = 0", "ledger differs"),
+    (f"UPDATE investors_account SET holder_id = 0 WHERE id = {OTHER_ACCOUNT}", "another holder"),
+    ("UPDATE orders_sparedtax SET per_unit = 0", "was spared"),
+    ("UPDATE orders_unclaimedcoupon SET amount = 999", "more is unclaimed"),
     ("UPDATE orders_holding SET certificated_units = 2", "certificated units"),
     (f"UPDATE orders_movement SET nav = nav + 0.001 WHERE {A_SALE}", "none that was published"),
     (f"UPDATE orders_movement SET tax = tax - 1, net = net + 1 WHERE {A_SALE}", "tax differs"),
@@ -130,7 +137,7 @@ TAMPERINGS = [
 ]
 # They hold no money or units of their own, or only a decision that the audit trail keeps.
 NOT_FIGURES = {
-    *("ledger_accountcode", "orders_switchlock", "orders_sparedtax", "orders_unclaimedcoupon"),
+    *("ledger_accountcode", "orders_switchlock"),
     *("payments_bankaccount", "payments_mandate", "payments_exchangerate"),
     *("payments_holdrelease", "payments_ledgerstart"),
 }
@@ -158,6 +165,7 @@ def test_with_the_triggers_off_verification_notices_each_change(business):
 
 AN_ENTRY = "(SELECT max(id) FROM ledger_journalentry)"
 REFUSED = [
+    ("UPDATE investors_account SET holder_id = (SELECT max(id) FROM investors_investor)", "Cannot"),
     (f"UPDATE orders_holding SET account_id = {OTHER_ACCOUNT} WHERE units = 0", "Cannot UPDATE"),
     ("UPDATE payments_payout SET status = 'paid' WHERE status = 'due'", "still owed"),
     ("UPDATE payments_payout SET kind = 'refund'", "Cannot UPDATE"),
@@ -186,7 +194,7 @@ REFUSED = [
             "More would be paid than is owed",
         )
         for account, table, amount in (
-            ("payouts", "payments_payout", "146.01"),
+            ("payouts", "payments_payout", "200.01"),
             ("debts", "payments_debt", "-0.01"),
         )
     ),
