@@ -343,7 +343,8 @@ class Account(models.Model):
         verbose_name_plural = _("accounts")
         ordering = ("-id",)
         constraints = (unique_sender_reference("account"),)
-        triggers = (triggers.audited(),)
+        # Units change hands only by a transfer, which leaves movements in the register.
+        triggers = (triggers.audited(), triggers.frozen_when("OLD.holder_id <> NEW.holder_id"))
 
     def __str__(self) -> str:
         return f"{self.reference} {self.holder}"

@@ -1,6 +1,6 @@
 """The demo's money that goes wrong: a debt that is partly repaid, and a payout that is held."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 from investors.models import Account
@@ -20,7 +20,7 @@ class UnpaidMoney:
         self.debtor, self.late_payer = accounts
 
     def half_month(self, number: int) -> None:
-        events = {
+        events: dict[int, Callable[[], object]] = {
             16: self._pay_by_debit,
             18: lambda: self.counter.sell(self.debtor, KEY, None),
             20: self._have_the_debit_refunded,

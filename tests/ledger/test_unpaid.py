@@ -263,7 +263,8 @@ def test_the_coupon_on_unpaid_units_is_the_companys(office):
         "2000.000 200.00 0.00 0.00 0.00 0.00 200.00",
         "2000.000 200.00 0.00 0.00 2.00 52.00 146.00",
     ]
-    assert (payout_of(coupon).amount, debts(office), company_result(unpaid)) == (146, [], 0)
+    # The units fetch 9,800 and the coupon 200. The company goes without its fixed fee of 5.
+    assert (payout_of(coupon).amount, debts(office), company_result(unpaid)) == (146, [], -5)
     assert "resta alla Società" in letters_to(office, unpaid.holding.account)[0]
 
 

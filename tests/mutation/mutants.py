@@ -16,24 +16,53 @@ NAMES = {"min": "max", "max": "min", "any": "all", "all": "any"}
 @dataclass(frozen=True)
 class Mutant:
     file: str
-    lines: range
+    line: int  # of the statement that holds the change
     change: str
     code: CodeType
 
     def __str__(self):
-        return f"{'/'.join(self.file.split('/')[-2:])}:{self.lines.start} {self.change}"
+        return f"{'/'.join(self.file.split('/')[-2:])}:{self.line} {self.change}"
 
 
-def mutants_of(path):
+def functions_of(path):
+    """Each with its qualified name, and the top-level statement that it is compiled with."""
     for holder in ast.parse(path.read_text()).body:
         members = holder.body if isinstance(holder, ast.ClassDef) else [holder]
         for function in (each for each in members if isinstance(each, ast.FunctionDef)):
             name = function.name if holder is function else f"{holder.name}.{function.name}"
-            for node in (each for statement in function.body for each in ast.walk(statement)):
-                for changed in changes_of(node):
-                    change = f"{ast.unparse(node)[:90]} -> {ast.unparse(changed)[:90]}"
-                    code = compiled(holder, node, changed, str(path), name)
-                    yield Mutant(str(path), range(node.lineno, node.end_lineno + 1), change, code)
+            yield holder, function, name
+
+
+def mutants_of(path):
+    for holder, function, name in functions_of(path):
+        for line, node in (each for statement in function.body for each in nodes_of(statement)):
+            for changed in changes_of(node):
+                change = f"{ast.unparse(node)[:90]} -> {ast.unparse(changed)[:90]}"
+                code = compiled(holder, node, changed, str(path), name)
+                yield Mutant(str(path), line, change, code)
+
+
+def nodes_of(node, line=None):
+    line = node.lineno if isinstance(node, ast.stmt) else line
+    yield line, node
+    for child in ast.iter_child_nodes(node):
+        yield from nodes_of(child, line)
+
+
+class Probes(ast.NodeTransformer):
+    """Puts a call to `_reached` before each statement. Tracing would be several times slower."""
+
+    def visit(self, node):
+        self.generic_visit(node)
+        if not isinstance(node, ast.stmt):
+            return node
+        return [*ast.parse(f"_reached(__file__, {node.lineno})").body, node]
+
+
+def probed_functions(path):
+    for holder, function, name in functions_of(path):
+        probed = Probes().generic_visit(deepcopy(function))
+        yield compiled(holder, function, probed, str(path), name)
 
 
 def changes_of(node):

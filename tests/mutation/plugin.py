@@ -10,13 +10,15 @@ import gc
 import signal
 import sys
 from collections import Counter, defaultdict
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from pathlib import Path
 from random import Random
 from types import FunctionType
 
 from _pytest.runner import runtestprotocol
 
-from tests.mutation.mutants import mutants_of
+from tests.mutation.mutants import mutants_of, probed_functions
 
 LONGEST_TEST_SECONDS = 120
 
@@ -31,14 +33,14 @@ def pytest_runtestloop(session):
     option = session.config.option
     paths = [each.resolve() for name in option.mutate for each in sources(Path(name))]
     tests = [each for each in session.items if not needs_commits(each)]
-    reached = lines_reached(tests, set(map(str, paths)))
-    functions = live_functions(set(map(str, paths)))
+    functions = live_functions(paths)
+    reached = lines_reached(tests, paths, functions)
     mutants = [mutant for path in paths for mutant in mutants_of(path)]
     chosen = Random(0).sample(mutants, min(option.mutants or len(mutants), len(mutants)))
     counts = Counter()
     killers = defaultdict(list)
     for mutant in chosen:
-        covering = {test for line in mutant.lines for test in reached[mutant.file, line]}
+        covering = reached[mutant.file, mutant.line]
         # First those that have caught something in this file, and then the most particular.
         likeliest = sorted(
             covering, key=lambda test: (test not in killers[mutant.file], test.lines, test.nodeid)
@@ -46,7 +48,7 @@ def pytest_runtestloop(session):
         function = functions.get((mutant.file, mutant.code.co_qualname))
         if not (function and likeliest):
             outcome = "unreached"
-        elif killer := first_to_fail(function, mutant, likeliest[: option.tests_a_mutant], tests):
+        elif killer := first_to_fail(function, mutant, likeliest[: option.tests_a_mutant]):
             killers[mutant.file].append(killer)
             outcome = "killed"
         else:
@@ -65,7 +67,7 @@ def say(session, text):
 
 def sources(path):
     found = sorted(path.rglob("*.py")) if path.is_dir() else [path]
-    return [each for each in found if "migrations" not in each.parts]
+    return [each for each in found if "migrations" not in each.parts and each.stem != "__init__"]
 
 
 def needs_commits(test):
@@ -74,38 +76,40 @@ def needs_commits(test):
     return bool(has_its_own or (marker and marker.kwargs.get("transaction")))
 
 
-def passes(test, tests):
-    """Another test is named as the next, so that the session's database is kept."""
-    following = tests[0] if test is not tests[0] else tests[1]
+def passes(test):
     signal.signal(signal.SIGALRM, lambda *_frame: sys.exit("too slow"))
     signal.alarm(LONGEST_TEST_SECONDS)
-    reports = runtestprotocol(test, log=False, nextitem=following)
+    # With the session named as what comes next, all is torn down but the session's database.
+    reports = runtestprotocol(test, log=False, nextitem=test.session)
     signal.alarm(0)
     test._report_sections.clear()
     return not any(each.failed for each in reports)
 
 
-def lines_reached(tests, files):
+def lines_reached(tests, paths, functions):
+    """The tests that run each statement, by its file and line."""
     reached = defaultdict(set)
-    for test in tests:
-        seen = set()
-
-        def note(frame, _event, _argument, seen=seen):
-            if frame.f_code.co_filename not in files:
-                return None
-            seen.add((frame.f_code.co_filename, frame.f_lineno))
-            return note
-
-        sys.settrace(note)
-        is_sound = passes(test, tests)
-        sys.settrace(None)
-        test.lines = len(seen)
-        for line in seen if is_sound else ():
-            reached[line].add(test)
+    seen = set()
+    with ExitStack() as probes:
+        for code in (each for path in paths for each in probed_functions(path)):
+            if function := functions.get((code.co_filename, code.co_qualname)):
+                function.__globals__["_reached"] = lambda *place: seen.add(place)
+                probes.enter_context(running(function, code))
+        for test in tests:
+            seen.clear()
+            if not passes(test):
+                say(test.session, f"left out, as it fails unchanged: {test.nodeid}")
+                continue
+            test.lines = len(seen)
+            for place in seen:
+                reached[place].add(test)
     return reached
 
 
-def live_functions(files):
+def live_functions(paths):
+    for path in paths:
+        import_module(".".join(path.relative_to(Path.cwd()).with_suffix("").parts))
+    files = set(map(str, paths))
     return {
         (each.__code__.co_filename, each.__code__.co_qualname): each
         for each in gc.get_objects()
@@ -113,12 +117,18 @@ def live_functions(files):
     }
 
 
-def first_to_fail(function, mutant, covering, tests):
+def first_to_fail(function, mutant, covering):
+    with running(function, mutant.code):
+        return next((test for test in covering if not passes(test)), None)
+
+
+@contextmanager
+def running(function, code):
     original = function.__code__
-    if original.co_freevars != mutant.code.co_freevars:
-        return None
-    function.__code__ = mutant.code
+    # A change that drops the only `super()` of a method cannot be swapped in, and so survives.
+    if original.co_freevars == code.co_freevars:
+        function.__code__ = code
     try:
-        return next((test for test in covering if not passes(test, tests)), None)
+        yield
     finally:
         function.__code__ = original
