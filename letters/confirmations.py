@@ -107,6 +107,8 @@ def confirmation(order: Order, plan: Plan | None, catalogue: Catalogue) -> Body:
         *(_movement(movement, order, catalogue) for movement in movements),
     ]
     body.notes = list(_notes(order, plan, movements))
+    if order.kind == Order.Kind.STAMP_DUTY:
+        body.notes += corrections.duty_notes(order)
     threshold = catalogue.funds[order.fund_id].company.compensation_threshold
     if threshold and order.kind == Order.Kind.SUBSCRIPTION:
         body.notes.append(

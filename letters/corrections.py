@@ -31,7 +31,22 @@ def duty_in_cash_advice(order: Order, movement: Movement, catalogue: Catalogue) 
         " La tratteniamo dai pagamenti a Suo favore ancora da eseguire."
     )
     note = "Se questi non bastano, Le chiederemo la differenza con lettera a parte."
-    return _letter(order, opening, [block], [note])
+    return _letter(order, opening, [block], [*duty_notes(order), note])
+
+
+def duty_notes(order: Order) -> list[str]:
+    """What a duty was worked out on, unless that was somebody else's account."""
+    collection = getattr(order, "duty_collection", None)
+    if collection is None:
+        return []
+    duty = collection.duty
+    if duty.holding.account_id != order.holding.account_id:
+        return ["L’imposta era dovuta sulle quote che Le sono state trasferite."]
+    days = "un giorno" if duty.days == 1 else f"{duty.days} giorni"
+    return [
+        f"L’imposta è calcolata per {days} del {duty.last_day.year}, su un controvalore di"
+        f" {euro(duty.value)} al {italian(duty.last_day)}."
+    ]
 
 
 def tax_correction_advice(order: Order, catalogue: Catalogue) -> Body:

@@ -8,7 +8,7 @@ duty becomes a debt.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -40,6 +40,7 @@ from taxes.figures import DUTY_KINDS
 from taxes.models import DutyCollection, StampDuty
 
 DUTIES_AT_A_TIME = 2500
+_CANCELLED_FOR_TAX = (Movement.Kind.TRANSFER_TAX, Movement.Kind.STAMP_DUTY)
 _SETTLED_IN_CASH = (*order_kinds(lambda each: each.payout), Order.Kind.STAMP_DUTY)
 
 
@@ -222,9 +223,11 @@ def _debtors(duties: Sequence[StampDuty]) -> dict[int, dict[int, _Debtor]]:
     return debtors
 
 
-def _by_account(parts: Iterable[whereabouts.Part]) -> dict[int, _Debtor]:
+def _by_account(parts: Sequence[whereabouts.Part]) -> dict[int, _Debtor]:
+    """Units that were cancelled to pay a tax gave nobody anything, so they bear no share."""
     debtors: dict[int, _Debtor] = {}
-    for part in sorted(parts, key=lambda part: -part.share):
+    others = [each for each in parts if not (each.sale and each.sale.kind in _CANCELLED_FOR_TAX)]
+    for part in sorted(others or parts, key=lambda part: -part.share):
         place = Place(*part.sale.holding.key) if part.sale and not part.place else part.place
         assert place is not None
         debtor = debtors.setdefault(place.account_id, _Debtor(ZERO, []))

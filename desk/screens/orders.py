@@ -21,6 +21,7 @@ from desk.screens.pir import RecordReinvestment, Reinvest, reinvestments_of
 from desk.screens.register import calculation
 from desk.screens.set_aside import GiveUp, Redirect
 from desk.screens.tables import ORDER_RELATIONS, letters_table
+from desk.screens.taxes import duty_of
 from funds.catalogue import Catalogue
 from lifecycle.models import Case
 from orders import reversals, services
@@ -154,6 +155,7 @@ class OrderAdmin(DeskAdmin[Order]):
             *(calculation(movement, catalogue) for movement in record.movements.order_by("pk")),
             *money_panels(record),
             unclaimed_table(Q(order=record)),
+            duty_of(record),
             reinvestments_of(record),
             letters_table(record.letters.all()),
             cases_table(staff_member(request), pk__in=_case_ids(record)),

@@ -16,7 +16,7 @@ from desk.panels import Facts, Note, Panel, Table, facts_of, link, status_badge
 from funds.catalogue import Catalogue
 from funds.models import Company
 from investors.models import Investor
-from orders.models import Movement
+from orders.models import Movement, Order
 from rulebook.law import stamp_duty_law
 from rulebook.numbers import ZERO
 from taxes import certificates, reports, stamp_duty
@@ -113,16 +113,24 @@ def duties_table(title: object, duties: QuerySet[StampDuty]) -> Table:
     return Table(title, headings, rows)
 
 
+def duty_of(order: Order) -> Table:
+    return duties_table(_("Stamp duty"), StampDuty.objects.filter(collections__order=order))
+
+
 def due_dates(movements: QuerySet[Movement], month: date) -> list[Panel]:
     rows = [
         [each.company, each.tax, each.amount, each.due_date, each.how]
         for each in reports.deadlines(movements, month)
     ]
     return [
-        Table(_("What is due"), [_("Company"), _("Tax"), _("Amount"), _("Due by"), _("How")], rows),
+        Table(
+            _("What is due"),
+            [_("Company"), _("Which tax"), _("Amount"), _("Due date"), _("How")],
+            rows,
+        ),
         Table(
             _("Stamp duty's dates in %d. The tax office sets the amounts") % month.year,
-            [_("Due by"), _("What")],
+            [_("Due date"), _("What")],
             reports.stamp_duty_calendar(month.year),
         ),
     ]

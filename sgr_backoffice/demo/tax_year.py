@@ -1,5 +1,6 @@
 """The demo's tax matters, on a few accounts of their own."""
 
+import re
 from collections.abc import Sequence
 
 from funds.models import Company
@@ -8,6 +9,7 @@ from investors.models import Account
 from investors.people import save_investor
 from orders.instructions import Instruction
 from orders.models import Order
+from rulebook.calendar import ONE_DAY
 from rulebook.loading import SHIPPED_DIR
 from rulebook.yaml_file import read_text
 from sgr_backoffice.demo.counter import Counter
@@ -36,8 +38,10 @@ class TaxYear:
     def _begin(self) -> None:
         counter = self.counter
         text = read_text(SHIPPED_DIR / f"{COMPANY}.yaml")
-        text += f"\nstamp_duty: {{on_closing_from: {counter.today}}}\n"
-        load_rulebook(text, f"{COMPANY}.yaml", counter.now, by=counter.staff.maker, correction=True)
+        effective = counter.today + ONE_DAY
+        text = re.sub(r"effective_date: \S+", f"effective_date: {effective}", text, count=1)
+        text += f"\nstamp_duty: {{on_closing_from: {effective}}}\n"
+        load_rulebook(text, f"{COMPANY}.yaml", counter.now, by=counter.staff.maker)
         counter.subscribe(self.leaver, ORDINARY, 50_000)
         counter.subscribe(self.reinvestor, PIR, 28_000)
         counter.subscribe(self.emigrant, PIR, 12_000)

@@ -175,6 +175,27 @@ def test_heirs_pay_it_in_proportion(office):
     assert [office.holding(each, MEGA).units for each in heirs] == [2994] * 3
 
 
+def test_units_that_paid_a_gifts_tax_leave_the_giver_no_share_of_the_duty(office):
+    charge_on_closing(office)
+    giver = holder_since_2024(office, 5000)
+    give(office.at("2025-06-30"), giver, child := office.account())
+    for on in ("2025-06-30", "2025-07-01"):
+        office.close(on, {MEGA: 12})
+    order = Order.objects.get(kind="stamp_duty")
+    assert (order.holding.account, duties()) == (child, ["60000.00 181 59.51 settled"])
+    assert (
+        "60.000" not in letters_to(office, child)[0]
+    )  # the giver's worth is not the child's affair
+
+
+def test_its_letter_says_what_it_was_worked_out_on(office):
+    charge_on_closing(office)
+    account = holder_since_2024(office, 5000)
+    office.at("2025-06-30").redeem(account, MEGA)
+    office.close("2025-06-30", {MEGA: 10})
+    assert "181 giorni del 2025, su un controvalore di" in "".join(letters_to(office, account))
+
+
 def test_the_duty_of_an_account_that_is_given_away_follows_the_units(office):
     charge_on_closing(office)
     giver = holder_since_2024(office, 5000)
