@@ -3,6 +3,7 @@
 from datetime import timedelta
 from decimal import Decimal
 
+from investors.models import Distributor
 from lifecycle.deferrals import Deferral, days_open_to
 from lifecycle.rebooking import Rebooking, Replacement
 from orders import services
@@ -40,6 +41,17 @@ def subscribe_and_pay_later(world):
 @action(3, EVER)
 def subscribe_and_never_pay(world):
     buy(world, world.accounts["Elena"])
+
+
+@action(1)
+def subscribe_over_a_ceiling(world):
+    """It waits for a second person, who approves it at once."""
+    nominee = Distributor.objects.filter(accounts=world.accounts["Carla"])
+    nominee.update(ceiling=500)
+    order = buy(world, world.accounts["Carla"])
+    nominee.update(ceiling=None)
+    world.approve()
+    world.bank.transfer_for(order)
 
 
 def size(world):

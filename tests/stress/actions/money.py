@@ -1,12 +1,19 @@
-"""Payouts, and what a bank can do to a payment."""
+"""Payouts, debts, and what a bank can do to a payment.
 
+What the bank has booked stays booked, even if the product refuses to match it.
+"""
+
+from contextlib import suppress
 from decimal import Decimal
 
+from ledger.accounts import LedgerAccount
+from orders.models import Order
 from orders.reversals import request_reversal
 from payments import debts, payouts
-from payments.allocating import match_debt
+from payments.allocating import match_account, match_debt, match_return, match_settlement
 from payments.batches import prepare_batch
 from payments.models import BankEntry, Debt, Item, Payout
+from rulebook.refusals import Refusal
 from tests.stress.actions.registry import action
 
 
@@ -70,13 +77,43 @@ def repay_a_debt(world):
     debt = pick_debt(world)
     amount = round(debt.amount * Decimal(world.pick(["0.5", "1"])), 2)
     world.bank.book_now(amount, "NOTPROVIDED", "")
-    match_debt(BankEntry.objects.latest("pk"), debt, world.now, world.maker)
+    with suppress(Refusal):
+        match_debt(BankEntry.objects.latest("pk"), debt, world.now, world.maker)
 
 
 @action(2, staple=True, waits=True)
 def write_off_a_debt(world):
     debts.request_write_off(pick_debt(world), "Inesigibile", world.maker, world.now)
     world.approve()
+
+
+@action(2, waits=True)
+def recall_a_transfer(world):
+    order = world.pick_order(kind="subscription", debit=None, allocations__isnull=False)
+    world.bank.book_now(-order.amount, "NOTPROVIDED", "")
+    with suppress(Refusal):
+        match_return(BankEntry.objects.latest("pk"), order, world.now, world.maker)
+
+
+@action(1, waits=True)
+def settle_for_the_nominee(world):
+    """It collects its clients' instalments itself, and passes them on in one transfer."""
+    carla = world.accounts["Carla"]
+    unpaid = {"kind": "subscription", "status": "executed", "allocations": None, "reversals": None}
+    day = world.pick_order(holding__account=carla, **unpaid).reference_date
+    orders = Order.objects.filter(holding__account=carla, reference_date=day, **unpaid)
+    world.bank.book_now(sum(each.amount for each in orders), "NOTPROVIDED", "")
+    with suppress(Refusal):
+        entry = BankEntry.objects.latest("pk")
+        match_settlement(entry, carla.distributor, (day, day), world.now, world.maker)
+
+
+@action(1)
+def pay_the_depositary(world):
+    fund = world.pick_fund()
+    world.bank.book_now(Decimal(-750), "NOTPROVIDED", "")
+    entry = BankEntry.objects.latest("pk")
+    match_account(entry, LedgerAccount.FUND, world.now, world.maker, party=fund)
 
 
 @action(1)
