@@ -11,7 +11,7 @@ from django.db.models import F, Q, Sum
 
 from funds.models import Nav, WindUp
 from ledger.models import JournalLine, OpenItem
-from orders.models import Holding, LotRelief, Movement, Order, PirEntry
+from orders.models import Holding, Lot, LotRelief, Movement, Order, PirEntry
 from orders.pir import reinvested
 from orders.verification import verify_register
 from payments.models import Debt, HoldRelease, Item
@@ -212,6 +212,13 @@ def a_fund_ends_on_the_day_that_it_says(world):
 @holds(AT_THE_END)
 def a_lot_keeps_its_regime(world):
     """Every lot of a story is in its first year, when each tunnel charges something."""
+    merged = Lot.objects.filter(movement__kind="merger_in", units_left__gt=0)
+    for lot in merged.select_related("holding"):
+        bought = Movement.objects.get(pk=lot.purchase_id)
+        is_back = lot.is_back_load or (lot.holding.regime == "back" and not lot.is_exit_free)
+        is_traced = bought.kind == "subscription" and not bought.order.overflow_amount
+        if is_traced and is_back != (bought.order.regime == "back"):
+            yield f"{world.name_of(lot.holding)} has changed a {bought.order.regime}-load lot"
     sold = LotRelief.objects.filter(movement__order__kind="redemption")
     for relief in sold.select_related("lot", "movement__order"):
         bought = Movement.objects.get(pk=relief.lot.purchase_id)

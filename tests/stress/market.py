@@ -68,6 +68,7 @@ def nav_of(story, class_key, day):
     """It drifts and wobbles. Some of Zenit's climb fast, to keep its performance service busy."""
     trend = Random(f"{story.seed} {class_key}")
     price = trend.choice([5, 10, 23.456])
-    drift = trend.choice([0.999, 1.001, 1.012 if story.company == "zenit" else 1.002])
+    fast = 1.012 if story.company == "zenit" else 1.002
+    drift = trend.choice([0.999, 1.001, fast, fast])
     wobble = Random(f"{story.seed} {class_key} {day}").uniform(0.996, 1.004)
     return Decimal(f"{price * drift ** (day - story.pivot).days * wobble:.3f}")

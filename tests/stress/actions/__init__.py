@@ -1,6 +1,15 @@
 """Everything that a story can try. A new feature adds a function to one of these modules."""
 
-from tests.stress.actions import banks, dealing, fund_events, holder_events, money, plans, tax
+from tests.stress.actions import (
+    banks,
+    dealing,
+    fund_events,
+    holder_events,
+    meetings,
+    money,
+    plans,
+    tax,
+)
 from tests.stress.actions.registry import ACTIONS, Phase
 
 __all__ = [
@@ -10,6 +19,7 @@ __all__ = [
     "dealing",
     "fund_events",
     "holder_events",
+    "meetings",
     "money",
     "plans",
     "tax",

@@ -46,7 +46,7 @@ def programme_switches(world):
     programme(world, "programmed_switch", holding, to=world.pick_target(holding))
 
 
-@action(12, Phase.NOTICE, only=("zenit",))
+@action(7, Phase.NOTICE, only=("zenit",), staple=True)
 def invest_performance(world):
     holding = world.pick_holding()
     target = world.pick_target(holding)
