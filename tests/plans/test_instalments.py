@@ -183,7 +183,7 @@ def test_an_unpaid_prepayment_is_owed_again_and_reopens_a_completed_plan(office)
         36,
         day("2025-05-12"),
     )
-    assert plan.holding.charges_due == 3  # the plan is collected by direct debit
+    assert plan.holding.charges_due == 0  # the prepayment was a transfer, and no direct debit
 
 
 @pytest.mark.parametrize(("numbers", "status"), [((2, 4, 5), "active"), ((5, 3, 4), "suspended")])
