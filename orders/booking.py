@@ -205,7 +205,7 @@ class Booking:
             ]
         )
         bulk.update(list({relief.lot for relief in self.reliefs}), "units_left")
-        bulk.update(list(self._holdings.values()), "units", "tax_pools", "charges_due")
+        bulk.update(list(self._holdings.values()), "units", "tax_pools", "charges_due", "regime")
         by_day = defaultdict(list)
         for movement in self.movements:
             by_day[movement.share_class_id, movement.reference_date].append(movement)

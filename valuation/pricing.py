@@ -58,6 +58,7 @@ class Pricing:
         parts = [(order.holding, order.own_amount)] if order.own_amount else []
         if order.overflow_amount:
             parts.append((order.target, order.overflow_amount))
+            terms.reopen_for_the_excess(order, self._rules(order.target), self.booking.movements)
         priced, since = [], order.details.terms_since or terms_date(order)
         for number, (holding, gross) in enumerate(parts):
             leg = self.leg(order, Movement.Kind.SUBSCRIPTION, holding)

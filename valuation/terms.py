@@ -1,16 +1,21 @@
-"""What units and orders keep of their old terms when a merger takes them to another class."""
+"""What units and orders keep of their own terms when they go to a class that they did not name."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Q
+
 from funds.catalogue import Catalogue
 from orders.models import Holding, Movement, Order
+from orders.models.orders import LIVE_STATUSES
+from rulebook.calendar import rome_date
 from rulebook.lineage import Lineage
 from rulebook.numbers import NO_UNITS, total, units_up
 from rulebook.positions import NewLot
 from rulebook.refusals import Code, Refusal
+from rulebook.schema.book import ClassRules
 from rulebook.vocabulary import Regime
 
 
@@ -45,6 +50,22 @@ def keeping_their_regime(lots: Iterable[NewLot], regime: str, holding: Holding) 
             )
         )
     return marked
+
+
+def reopen_for_the_excess(order: Order, rules: ClassRules, unsaved: Sequence[Movement]) -> None:
+    """What is over the PIR limits keeps its regime, unless its holding is open under the other.
+
+    If the close was late, the holding may have looked open when an earlier day had emptied it.
+    """
+    holding = order.target
+    if holding.units or holding.regime == order.regime or not rules.offers(Regime(order.regime)):
+        return
+    since = holding.movements.filter(reference_date__gte=rome_date(order.received_at))
+    theirs = Order.objects.filter(Q(holding=holding.pk) | Q(target_holding=holding.pk))
+    others = theirs.filter(status__in=LIVE_STATUSES).exclude(pk=order.pk)
+    has_moved_today = any(each.holding.key == holding.key for each in unsaved)
+    if not (has_moved_today or since.exists() or others.exists()):
+        holding.regime = order.regime
 
 
 def size_after_a_merger(

@@ -216,6 +216,19 @@ def test_a_payment_moved_into_a_year_with_too_little_room_overflows(office):
     assert room_used() == {2025: 0, 2026: 30_000}
 
 
+@pytest.mark.parametrize("is_late", [False, True])
+def test_an_excess_keeps_its_regime_in_a_holding_that_an_earlier_day_emptied(office, is_late):
+    account = office.holder_of(BONDS)
+    office.at("2025-03-04").redeem(account, BONDS)
+    if not is_late:
+        office.close("2025-03-04", {BONDS: 10})
+    order = office.at("2025-03-05").subscribe(account, PIR, 36_000, regime=BACK)
+    for on in ("2025-03-04", "2025-03-05"):
+        office.close(on, {BONDS: 10, PIR: 10})
+    assert figures(order)[1] == "600.000 6000.00 0.00 0.00 0.00 0.00 6000.00"
+    assert office.holding(account, BONDS).regime == BACK
+
+
 def test_one_that_cannot_overflow_is_set_aside_until_there_is_room(office):
     account = office.at("2025-12-30").account()
     moved = office.subscribe(account, HARD_PIR, 20_000)
