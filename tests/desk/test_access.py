@@ -76,6 +76,8 @@ ACCESS = {
             "reverse",
             "defer",
             "rebook",
+            "redirect",
+            "give-up",
             "unclaimed",
             "claimed",
             "in-units",

@@ -15,6 +15,7 @@ import django
 from sgr_backoffice.embedded import embedded_services
 
 PROGRESS_EVERY = 25
+INTERRUPTED = 130  # as a shell has it
 
 
 def whole_number(text):
@@ -93,7 +94,9 @@ def main():
         found = counts(stress(options))
     lines = [json.dumps(found)] if options.json else [f"{key}: {found[key]}" for key in found]
     sys.stdout.write("\n".join(lines) + "\n")
-    return 1 if found["failures"] else 0
+    if found["failures"]:
+        return 1
+    return 0 if found["stories"] == options.stories else INTERRUPTED
 
 
 if __name__ == "__main__":

@@ -162,7 +162,7 @@ def what_the_company_owes_or_is_owed_is_not_dropped(world):
 def every_deal_is_at_its_days_nav(world):
     for each in Movement.objects.select_related("order", "share_class"):
         nav = nav_of(world.story, each.share_class.key, each.priced_date)
-        if each.nav != nav and not each.order.details.as_of:
+        if each.units_change and each.nav != nav and not each.order.details.as_of:
             yield f"{world.name_of(each.order)} got {each.nav}, and the NAV was {nav}"
         # Rounding costs less than a thousandth of a unit, and never favours the investor.
         worth = each.units * each.nav

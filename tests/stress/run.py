@@ -1,5 +1,6 @@
 """Playing many stories, and cutting a failed one down to the steps that matter."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
@@ -40,20 +41,26 @@ def _meet(its, theirs):
 
 
 def run(world, seed, numbers, report, *, shrinks=True):
-    """`report` is told of each story as it ends. Only a rule's first failure is shrunk."""
+    """`report` is told of each story as it ends. Only a rule's first failure is shrunk.
+
+    If it is interrupted, it returns the tally so far.
+    """
     tally = Tally()
     broken = set()
-    for number in numbers:
-        story = story_of(seed * STORIES_TO_A_SEED + number)
-        tally.stories += 1
-        failure = None
-        try:
-            tally.count(play(world, story))
-        except Failure as found:
-            failure = shrink(world, story, found) if shrinks and found.rule not in broken else found
-            broken.add(found.rule)
-            tally.failures.append((number, failure))
-        report(tally, number, failure)
+    with suppress(KeyboardInterrupt):
+        for number in numbers:
+            story = story_of(seed * STORIES_TO_A_SEED + number)
+            failure = None
+            try:
+                tally.count(play(world, story))
+            except Failure as found:
+                failure = found
+                tally.failures.append((number, failure))
+            tally.stories += 1
+            if failure and shrinks and failure.rule not in broken:
+                broken.add(failure.rule)
+                failure = shrink(world, story, failure)
+            report(tally, number, failure)
     return tally
 
 
