@@ -16,11 +16,12 @@ from pathlib import Path
 from random import Random
 from types import FunctionType
 
+import pytest
 from _pytest.runner import runtestprotocol
 
 from tests.mutation.mutants import mutants_of, probed_functions
 
-LONGEST_TEST_SECONDS = 120
+LONGEST_TEST_SECONDS = 60
 
 
 def pytest_addoption(parser):
@@ -76,14 +77,15 @@ def needs_commits(test):
     return bool(has_its_own or (marker and marker.kwargs.get("transaction")))
 
 
-def passes(test):
+def failures(test, seconds=0):
+    """Why it fails, if it does. A mutant that never ends is stopped after the seconds."""
     signal.signal(signal.SIGALRM, lambda *_frame: sys.exit("too slow"))
-    signal.alarm(LONGEST_TEST_SECONDS)
+    signal.alarm(seconds)
     # With the session named as what comes next, all is torn down but the session's database.
     reports = runtestprotocol(test, log=False, nextitem=test.session)
     signal.alarm(0)
     test._report_sections.clear()
-    return not any(each.failed for each in reports)
+    return [each.longreprtext for each in reports if each.failed]
 
 
 def lines_reached(tests, paths, functions):
@@ -97,9 +99,8 @@ def lines_reached(tests, paths, functions):
                 probes.enter_context(running(function, code))
         for test in tests:
             seen.clear()
-            if not passes(test):
-                say(test.session, f"left out, as it fails unchanged: {test.nodeid}")
-                continue
+            if reasons := failures(test):
+                pytest.exit(f"{test.nodeid} fails with nothing changed:\n{reasons[0]}", 1)
             test.lines = len(seen)
             for place in seen:
                 reached[place].add(test)
@@ -119,7 +120,7 @@ def live_functions(paths):
 
 def first_to_fail(function, mutant, covering):
     with running(function, mutant.code):
-        return next((test for test in covering if not passes(test)), None)
+        return next((test for test in covering if failures(test, LONGEST_TEST_SECONDS)), None)
 
 
 @contextmanager
