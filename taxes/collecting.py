@@ -105,6 +105,7 @@ class _Round:
         self._withdraw_stranded_orders(duties)
         covered = self._covered(duties)
         self.cash_to_come = _cash_to_come(self.intake)
+        self.arrivals = _arrivals(self.intake)
         for duty in duties:
             debtors = self.debtors[duty.pk]
             left = duty.amount - total(covered[duty.pk].values())
@@ -156,7 +157,7 @@ class _Round:
     def _raise(self, duty: StampDuty, owed: Decimal, account_id: int, places: list[Place]) -> None:
         holdings = self.holdings[account_id]
         others = (Place(*each.key) for each in sorted(holdings, key=lambda each: -each.free_units))
-        place = next(filter(self._has_units_to_cancel, (*places, *others)), None)
+        place = next(filter(None, map(self._with_units_to_cancel, (*places, *others))), None)
         # The proceeds of the sale that emptied an account pay, even if it has bought again since.
         is_closing = duty.run_id is None and account_id == duty.holding.account_id
         if place and not (is_closing and self.cash_to_come[account_id] >= owed):
@@ -198,10 +199,15 @@ class _Round:
         self.booking.pay(leg, NO_UNITS, Payout(amount, NO_TAX, ZERO, ZERO), None)
         return order
 
-    def _has_units_to_cancel(self, place: Place) -> bool:
+    def _with_units_to_cancel(self, place: Place) -> Place | None:
+        """If they are still on their way from another fund, from the day after they arrive."""
         holding = self.intake.holding(place.account_id, place.share_class_id)
-        fund = self.intake.catalogue.classes[place.share_class_id].fund
-        return bool(holding.free_units) and fund.fate != Fund.Fate.LIQUIDATION
+        if self.intake.catalogue.classes[place.share_class_id].fund.fate == Fund.Fate.LIQUIDATION:
+            return None
+        if holding.free_units:
+            return place
+        arrives = self.arrivals.get(holding.pk)
+        return Place(*holding.key, not_before=arrives + ONE_DAY) if arrives else None
 
 
 def _debtors(duties: Sequence[StampDuty]) -> dict[int, dict[int, _Debtor]]:
@@ -234,6 +240,17 @@ def _by_account(parts: Sequence[whereabouts.Part]) -> dict[int, _Debtor]:
         debtor.share += part.share
         debtor.places.append(place)
     return debtors
+
+
+def _arrivals(intake: Intake) -> dict[int | None, date]:
+    """By holding: the day on which a switch that has been sold buys into it."""
+    in_flight = Order.objects.filter(
+        target_holding__in=bulk.among(intake.holdings_by_id),
+        kind=Order.Kind.SWITCH,
+        status=Order.Status.PENDING,
+        sale_booked=True,
+    )
+    return {order.target_holding_id: order.purchase_date for order in in_flight}
 
 
 def _cash_to_come(intake: Intake) -> dict[int, Decimal]:

@@ -143,6 +143,7 @@ def test_a_switch_in_flight_at_the_years_end_counts_at_its_net(office):
     office.close("2025-12-30", {TREND: 11, SMALL: 5})
     run = assess(office.at("2026-01-02"), TREND)
     assert duties() == ["53695.00 365 107.39 due"]  # 55,000 less 1,300 of tax and 5 of fee
+    assert Order.objects.get(kind="stamp_duty").reference_date == day("2026-01-05")
     office.close("2026-01-02", {SMALL: 5})
     office.close("2026-01-05", {SMALL: 5})
     assert stamp_duty.collected(run) == D("107.39")
