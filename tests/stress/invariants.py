@@ -17,6 +17,7 @@ from orders.verification import verify_register
 from payments.models import Debt, HoldRelease, Item
 from rulebook.calendar import ONE_DAY
 from rulebook.fees import entry_rate
+from taxes.models import StampDuty
 from tests.stress.failure import Failure
 from tests.stress.market import nav_of
 
@@ -150,12 +151,17 @@ def every_fund_is_closed_as_far_as_its_navs_reach(world):
 
 @holds(AT_THE_END)
 def what_the_company_owes_or_is_owed_is_not_dropped(world):
-    kinds = ["compensation", "coupon", "merger", "liquidation", "stamp_duty"]
+    kinds = ["compensation", "coupon", "merger", "liquidation"]
     for order in Order.objects.filter(kind__in=kinds, status="rejected"):
         is_for_an_unpaid_purchase = order.compensates and order.compensates.order.reversals.exists()
         was_emptied_first = order.kind in ("merger", "liquidation") and not order.holding.units
         if not (is_for_an_unpaid_purchase or was_emptied_first):
             yield f"{world.name_of(order)} is rejected: {order.reason_text}"
+    # A duty's order may fail. The duty is then raised in another way, or is still known to be due.
+    for duty in StampDuty.objects.exclude(status="due"):
+        paid = Movement.objects.filter(order__duty_collection__duty=duty)
+        if (raised := sum(each.net for each in paid)) != duty.amount and duty.status != "waiting":
+            yield f"{raised} of a duty of {duty.amount} is raised, and it is {duty.status}"
 
 
 @holds(AT_THE_END)
