@@ -11,7 +11,9 @@ from core.locks import Scope, lock
 from funds.catalogue import Catalogue
 from funds.models import Closure, Company, Fund, WindUp
 from orders import rescheduling
+from orders.kinds import order_kinds
 from orders.models import Order
+from orders.models.orders import LIVE_STATUSES
 from orders.scheduling import is_priced, set_days
 from plans.models import Plan
 from plans.terms import set_next_run
@@ -47,12 +49,25 @@ def _move_wind_ups(day: date) -> None:
         funds = [
             catalogue.funds[id_] for id_ in (wind_up.fund_id, wind_up.absorbing_fund_id) if id_
         ]
+        old_date = wind_up.date
         taken = set(wind_up.fund.wind_ups.values_list("date", flat=True))
         while wind_up.date in taken or not all(
             catalogue.is_valuation_day(each, wind_up.date) for each in funds
         ):
             wind_up.date += ONE_DAY
         wind_up.save(update_fields=["date"])
+        if wind_up.absorbing_fund_id:
+            _keep_waiting_for(wind_up, old_date)
+
+
+def _keep_waiting_for(merger: WindUp, old_date: date) -> None:
+    """A reversal or a correction may be in the absorbing fund already, due when the units are."""
+    Order.objects.filter(
+        fund=merger.absorbing_fund_id,
+        kind__in=order_kinds(lambda traits: not traits.is_the_investors),
+        status__in=LIVE_STATUSES,
+        not_before_date=old_date + ONE_DAY,
+    ).update(not_before_date=merger.date + ONE_DAY)
 
 
 def _move_orders(day: date, now: datetime) -> None:

@@ -11,6 +11,7 @@ from lifecycle import ending
 from lifecycle.distributors import ChangeOfDistributor
 from lifecycle.set_aside import Redirection
 from orders.models import Order, PirEntry
+from orders.reversals import record_unpaid
 from orders.services import cancel_order, release_order
 from plans.due import run_due_plans
 from tests.lifecycle.events import BACK, happen
@@ -81,6 +82,18 @@ def test_a_switch_pushed_onto_its_targets_merger_day_buys_the_absorbing_fund(off
     office.close(MERGER_DAY, {TREND: 10, SMALL: 5})
     assert figures(switch)[1] == "1918.000 9590.00 0.00 0.00 0.00 0.00 9590.00"
     assert (units(account, TREND), units(account, SMALL)) == (0, 1_918)
+
+
+def test_a_reversal_that_waits_for_a_merger_moves_with_it(office):
+    account = office.holder_of(MEGA, regime=BACK)
+    unpaid = Order.objects.get()
+    merge(office, MERGER_DAY, (MEGA, BONDS))
+    record_unpaid(unpaid, office.at("2025-04-29").now)
+    close_the_day(office, MERGER_DAY)
+    for on in ("2025-04-29", "2025-05-02", "2025-05-05"):
+        office.close(on, {MEGA: 10, BONDS: 5})
+    assert figures(unpaid.reversals.get()) == ["2000.000 10000.00 0.00 0.00 0.00 0.00 10000.00"]
+    assert units(account, BONDS) == 0
 
 
 def test_a_dead_holders_redemption_executes_after_a_closure(office):

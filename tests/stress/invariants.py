@@ -208,6 +208,18 @@ def a_switch_buys_with_what_it_sold_on_the_terms_that_it_came_with(world):
 
 
 @holds(AT_THE_END)
+def no_sale_is_lost_to_a_merger(world):
+    lost = Order.objects.filter(
+        kind__in=["redemption", "switch"],
+        fund__fate="merger",
+        reference_date__gte=F("fund__closed_from"),
+        reason__code__in=["no_units", "insufficient_units"],
+    )
+    for order in lost:
+        yield f"{world.name_of(order)} looked for its units in the fund that had merged"
+
+
+@holds(AT_THE_END)
 def a_fund_ends_on_the_day_that_it_says(world):
     days = set(WindUp.objects.values_list("fund", "date"))
     ending = Order.objects.filter(kind__in=["merger", "liquidation"])
