@@ -234,8 +234,11 @@ class _Answer:
         return not self.is_whole_file and self.entry.iban not in known
 
     def _take_back(self, items: Sequence[Item], reason_code: str) -> None:
-        # All the debtors of a file do not fail together.
-        is_the_files = self.is_whole_file and (len(items) > 1 or not self.entry.is_booked)
+        # All the debtors of a file do not fail together. For a file of one, staff may know.
+        is_excused = self.is_vouched_for and self.keeps_orders and not reason_code
+        is_the_files = self.is_whole_file and (
+            len(items) > 1 or not self.entry.is_booked or is_excused
+        )
         for item in items:
             allocating.take_back(
                 item,

@@ -84,7 +84,11 @@ def _unsettle(parts: Sequence[Allocation], booked: Decimal) -> None:
                 "{name} has been returned or refunded, and that cannot be undone",
                 name=item.reference,
             )
-        if (part.order_id or part.payout_id) and item.status == Item.Status.SETTLED:
+        is_the_payment = bool(part.order_id or part.payout_id)
+        if is_the_payment and item.status == Item.Status.SENT:
+            # The bank has reversed it. Matched again, it would pass for paid.
+            raise Refusal(Code.WRONG_STATUS, "The bank's reversal of an entry cannot be undone")
+        if is_the_payment and item.status == Item.Status.SETTLED:
             item.status = Item.Status.SENT.value
             settled.append(item)
     bulk.update(settled, "status")

@@ -7,6 +7,7 @@ import pytest
 from ledger.accounts import LedgerAccount
 from ledger.balances import open_items
 from orders.models import Charge, Order
+from payments.confirmation import overdue
 from payments.models import Item, Payout
 from payments.payouts import raise_payouts
 from plans.due import run_due_plans
@@ -47,6 +48,7 @@ def test_the_right_order_keeps_the_plans_fees_its_place_and_its_debit(office, in
     assert figures(right) == ["19.000 100.00 3.00 0.00 2.00 0.00 95.00"]
     plan = plan_of(instalment)
     assert (plan.entries.filter(failed=False).last().order, plan.instalments_left) == (right, 35)
+    assert not overdue(Order.objects.all(), office.at("2025-04-14 23:00").now).exists()
     assert (collect(office, "2025-04-14"), settle(office, "2025-04-22")) == ([], [])
     assert not open_items(LedgerAccount.ORDERS).exists()
 

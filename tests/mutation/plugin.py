@@ -27,6 +27,7 @@ LONGEST_TEST_SECONDS = 60
 def pytest_addoption(parser):
     parser.addoption("--mutate", action="append", default=[], help="a package, or a file")
     parser.addoption("--mutants", type=int, help="try a seeded sample of this many")
+    parser.addoption("--again", type=Path, help="try what this earlier output did not kill")
     parser.addoption("--tests-a-mutant", type=int, default=15, help="the most that are tried")
 
 
@@ -38,6 +39,8 @@ def pytest_runtestloop(session):
     reached = lines_reached(tests, paths, functions)
     mutants = [mutant for path in paths for mutant in mutants_of(path)]
     chosen = Random(0).sample(mutants, min(option.mutants or len(mutants), len(mutants)))
+    if option.again:
+        chosen = not_killed(mutants, option.again)
     counts = Counter()
     killers = defaultdict(list)
     for mutant in chosen:
@@ -58,6 +61,12 @@ def pytest_runtestloop(session):
         say(session, f"{outcome} {mutant}")
     say(session, f"{len(mutants)} mutants, of which {len(chosen)} tried: {dict(counts)}")
     return True
+
+
+def not_killed(mutants, output):
+    outcomes = [line.partition(" ") for line in output.read_text().splitlines()]
+    wanted = {name for outcome, _space, name in outcomes if outcome in ("survived", "unreached")}
+    return [each for each in mutants if str(each) in wanted]
 
 
 def say(session, text):

@@ -89,6 +89,17 @@ STORIES = {
         ],
         (2, 0),
     ),
+    "twins, of which one was notified": (
+        [notification(entry()), statement(entry(), entry())],
+        (2, 0),
+    ),
+    "a notification at the end of a long statement": (
+        [
+            notification(entry(theirs="B2", on="10")),
+            statement(entry(theirs="B1"), entry(theirs="B2", on="10")),
+        ],
+        (2, 0),
+    ),
     "twins on two days": ([statement(entry()), statement(entry(on="04"), identifier="S2")], (2, 0)),
     "other references, but the payer's own": (
         [
@@ -205,3 +216,8 @@ def test_a_gap_that_no_file_will_fill_is_explained(office, ours):
     (gap,) = balances.gaps(ours)
     balances.explain(gap.statement, "La banca ha saltato un numero")
     assert balances.gaps(ours) == []
+
+
+def test_a_statement_with_no_balances_and_no_number_proves_nothing(office, ours):
+    read(office, statement(entry()))
+    assert not AccountStatement.objects.exists()

@@ -4,6 +4,7 @@ from decimal import Decimal as D
 
 import pytest
 
+from accounting.unclaimed import record_unclaimed
 from funds.coupons import Declaration, declare_coupon
 from investors.models import Account
 from orders.models import Order
@@ -61,3 +62,10 @@ def test_it_waits_for_staff_if_the_iban_on_file_is_not_at_fault(office, has_a_ne
     assert Payout.objects.get().status == "in_units"
     with refused("wrong_status", "has rejected"):
         coupons_in_units.pay_in_units(payout, office.now)
+
+
+def test_an_unclaimed_coupon_is_not_paid_in_units(office):
+    payout = reject(office, sent_coupon(office, RD), "MS03")
+    record_unclaimed(payout.order)
+    with refused("wrong_status", "is unclaimed"):
+        coupons_in_units.pay_in_units(fresh(payout), office.now)

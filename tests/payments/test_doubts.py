@@ -7,13 +7,17 @@ import pytest
 from investors.models import Distributor
 from ledger.accounts import LedgerAccount
 from ledger.balances import balance
+from ledger.models import JournalLine
 from orders.verification import verify_register
-from payments import allocating, payers
+from payments import allocating, matching, payers
 from payments.batches import prepare_batch, ready_to_pay
 from payments.matching import match_file
+from payments.models import BankEntry
 from payments.payouts import holds, record_cheque
 from payments.presenting import present_payouts_again
+from payments.repeats import conflicts
 from payments.unmatching import unmatch
+from plans.models import Plan
 from tests.office import MEGA, day, fresh, refused
 from tests.payments.bank import (
     PAYER,
@@ -27,6 +31,7 @@ from tests.payments.bank import (
     released,
     reversal,
 )
+from tests.payments.test_reading import CHARGED
 
 pytestmark = pytest.mark.usefixtures("ours")
 TRANSFERS = "pain.001.001.09"
@@ -234,3 +239,54 @@ def test_a_files_booking_is_undone_but_not_a_return(office, item):
     returned = line(office, str(item.amount), item.reference, reason="AC04")
     with refused("wrong_status", "cannot be undone"):
         unmatch(returned, "Errore", office.now, office.maker)
+
+
+def test_a_file_that_is_not_released_is_matched_to_nothing(office, ours, payout):
+    batch = prepare_batch(ours.company, office.now, office.maker)
+    assert line(office, f"-{batch.total}", batch.reference).status == "to_match"
+    assert fresh(payout).status == "batched"
+
+
+def test_a_files_booking_can_include_the_banks_charges(office, item):
+    content = camt(office.today, f"-{item.amount + 3}", item.batch.reference)
+    entry = read(office, content.replace("<NtryDtls>", f"{CHARGED}<NtryDtls>"))
+    assert (entry.status, fresh(item.payout).status) == ("matched", "paid")
+    assert JournalLine.objects.get(account=LedgerAccount.BANK_CHARGES).amount == 3
+
+
+@pytest.mark.parametrize("names_the_payment", [True, False])
+def test_a_booking_that_the_bank_has_reversed_cannot_be_undone_as_well(
+    office, item, names_the_payment
+):
+    booked = book(office, item, theirs="B1")
+    reference = item.reference if names_the_payment else item.batch.reference
+    undoing = read(office, reversal(camt(office.today, str(item.amount), reference, theirs="B2")))
+    for each in (booked, undoing):
+        with refused("wrong_status", "reversal of an entry"):
+            unmatch(each, "Errore", office.now, office.maker)
+
+
+def test_only_a_doubted_entry_can_be_kept(office):
+    with refused("wrong_status", "Nobody doubts"):
+        matching.keep(line(office, "50.00"), office.now, office.maker)
+
+
+@pytest.mark.parametrize(
+    ("reference", "status"), [("AB-123456", "matched"), ("12345678", "to_match")]
+)
+def test_a_plain_number_is_not_taken_for_a_senders_reference(office, reference, status):
+    awaiting(office, reference)
+    assert line(office, "1000.00", text=reference).status == status
+
+
+def test_a_plan_that_is_not_active_is_not_paid_into(office):
+    plan = office.pac()
+    Plan.objects.update(status=Plan.Status.SUSPENDED)
+    entry = line(office, "300.00", text=plan.reference, name="Anna Bellandi")
+    assert (entry.status, entry.doubt, entry.allocations.count()) == ("to_match", "", 0)
+
+
+@pytest.mark.parametrize(("length", "differences"), [(19, 1), (20, 0)])
+def test_a_name_may_be_cut_short_from_twenty_characters(length, differences):
+    name = "Annamaria Bellandiniverdi"
+    assert conflicts(BankEntry(name=name), BankEntry(name=name[:length])) == differences

@@ -5,6 +5,7 @@ from importlib import import_module
 
 import pytest
 from django.apps import apps
+from django.core.exceptions import ValidationError
 from lxml import etree
 
 from investors.accounts import request_iban_change
@@ -16,7 +17,7 @@ from letters.models import Letter
 from orders.models import Charge, Order
 from orders.reversals import reverse_unpaid
 from orders.verification import verify_register
-from payments import checking, collecting, mandates
+from payments import answers, checking, collecting, mandates, sepa
 from payments.batches import ready_to_pay
 from payments.formats.writing import write_batch
 from payments.models import BankAccount, BankEntry, Mandate
@@ -281,3 +282,25 @@ def test_a_plans_debits_are_announced_once_and_again_when_they_change(office, ou
     BankAccount.objects.update(pre_notifies=False)
     Plan.objects.update(amount=D(200))
     assert len(announced()) == 2
+
+
+@pytest.mark.parametrize(("presents_again", "status"), [(True, "pending"), (False, "rejected")])
+def test_staff_say_whether_a_file_that_came_back_is_presented_again(
+    office, pac, presents_again, status
+):
+    (batch,) = collect(office, "2025-04-08")
+    line(office.at("2025-04-10"), "100.00", batch.reference)
+    back = line(office, "-100.00", text="Storno")
+    answers.match_file(
+        back, batch.reference, office.now, office.maker, presents_again=presents_again
+    )
+    assert Order.objects.get(due_date="2025-04-10").status == status
+
+
+def test_a_creditor_identifier_is_checked_and_a_bad_one_is_logged(office, pac, caplog):
+    sepa.check_creditor_id(NEW_CREDITOR_ID)
+    with pytest.raises(ValidationError):
+        sepa.check_creditor_id("IT00ZZZ1")
+    BankAccount.objects.update(creditor_id="IT00ZZZ1")
+    collecting.collect_all(office.at("2025-04-08").now)
+    assert "collects nothing" in caplog.text
