@@ -1,5 +1,7 @@
 """What happens to one payout, mandate or plan leaves its neighbours as they are."""
 
+from decimal import Decimal as D
+
 from core import approvals
 from core.models import Approval
 from letters.models import Letter
@@ -53,4 +55,4 @@ def test_a_switch_between_its_halves_waits_only_in_its_target_fund(office):
     office.at("2025-03-10").switch(account, MEGA, BONDS)
     office.close("2025-03-11", {MEGA: 10})
     waiting = [waiting_to_be_invested(office.fund(key), office.today) for key in (BONDS, SHORT)]
-    assert waiting == [9995, 0]
+    assert waiting == [D("9794.90"), 0]  # 979.990 units at 10, less the fee of 5
