@@ -6,12 +6,13 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from orders.services import place_orders
+from payments.allocating import match_settlement
 from payments.payouts import raise_payouts
 from rulebook.refusals import Refusal
 from rulebook.vocabulary import PaymentMeans
 from tests.api.bank import Bank
 from tests.office import BONDS, MEGA, SHORT, Office, instant
-from tests.payments.bank import bank_account, collect, mandate_for
+from tests.payments.bank import bank_account, collect, line, mandate_for
 
 CLASSES = (MEGA, BONDS, SHORT)
 KINDS = ("subscription", "redemption", "switch")
@@ -48,6 +49,7 @@ class Business:
         ]
         self._open_plans()
         self._buy_lots()
+        self._settle_the_lots()
         self._deal_up_to_the_eve()
         self.days = [self._day(morning) for morning in MORNINGS]
 
@@ -82,6 +84,13 @@ class Business:
             )
             self.office.close(day, self._navs())
 
+    def _settle_the_lots(self):
+        """Or their proceeds would be held, and the days would have no payouts."""
+        office = self.office.at("2025-03-07")
+        entry = line(office, f"{len(self._traders) * sum(PURCHASES.values())}.00")
+        days = (date.fromisoformat(min(PURCHASES)), office.today)
+        match_settlement(entry, self.bank.distributor, days, office.now, office.maker)
+
     def _deal_up_to_the_eve(self):
         office, accounts = self.office, {each.reference: each for each in self._traders}
         collect(office, "2025-04-04")
@@ -101,7 +110,7 @@ class Business:
             if office.now != EVE:
                 office.close(day, self._navs())
         collect(office, "2025-04-07")
-        raise_payouts()
+        raise_payouts(office.now)
         office.post_letters()  # the eve has no work left, however long it lasts
 
     def _place(self, instructions):
