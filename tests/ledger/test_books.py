@@ -18,12 +18,13 @@ from orders.models import Holding, Movement, Order
 from orders.models import register as sets
 from orders.models.orders import REDEEMING_KINDS
 from orders.workings import Workings
-from payments import allocating
+from payments import allocating, verification
 from payments.models import BankAccount
 from payments.reconciliation import reconcile
 from rulebook.vocabulary import Service
 from tests.ledger.stories import books, bounce, debited_pac, euro, sold
 from tests.lifecycle.events import BACK
+from tests.lifecycle.test_rebooking import rebook
 from tests.office import MEGA, TREND, day, figures, fresh, refused
 from tests.payments.bank import OURS, bank_account, line, paid_for, released
 from valuation import dispatch
@@ -193,3 +194,10 @@ def test_the_released_sets_of_kinds_are_derived_unchanged():
 def test_workings_that_tax_could_not_rely_on_are_refused(stored):
     with pytest.raises(ValidationError):
         Workings.model_validate(stored)
+
+
+def test_a_purchase_whose_undoing_was_rejected_may_still_owe_its_money(office):
+    account = office.holder_of(MEGA)
+    rebook(office.at("2025-03-04"), Order.objects.get(holding__account=account))
+    Order.objects.filter(kind="undoing").update(status="rejected")
+    assert list(verification.differences()) == []

@@ -5,6 +5,7 @@ from decimal import Decimal as D
 import pytest
 
 from accounting import unclaimed
+from accounting.models import Accrual
 from investors.models import Account
 from ledger.accounts import LedgerAccount
 from ledger.balances import balance
@@ -21,7 +22,7 @@ from rulebook.vocabulary import PaymentMeans
 from tests.ledger.stories import books, bounce, debited_pac, owner, sold
 from tests.lifecycle.events import BACK
 from tests.lifecycle.test_rebooking import rebook
-from tests.office import BONDS, MEGA, TREND, fresh
+from tests.office import BONDS, MEGA, TREND, day, fresh
 from tests.payments.bank import bank_account, line, paid_for, payout_of, released
 from tests.valuation.test_coupons import holder, paid
 
@@ -105,6 +106,8 @@ def test_a_coupon_that_lapses_is_owed_to_its_fund_and_no_longer_to_its_holder(of
     payout = payout_of(order)
     set_unclaimed(order)
     unclaimed.lapse_unclaimed(office.at("2031-02-10").today)
+    later = {"accrued_date": day("2031-03-03"), "payable_date": day("2031-03-03")}
+    Accrual.objects.create(fund=office.fund(MEGA), kind="lapsed_coupon", amount=-1, **later)
     raise_payouts(office.now)
     taken = Deduction.objects.get()
     assert (taken.reason, taken.amount, taken.fund_id) == ("lapsed_to_fund", 146, order.fund_id)

@@ -8,7 +8,7 @@ from ledger.accounts import LedgerAccount
 from ledger.balances import open_items
 from orders.models import Charge, Order
 from payments.confirmation import overdue
-from payments.models import Item, Payout
+from payments.models import Deduction, Item, Payout
 from payments.payouts import raise_payouts
 from plans.due import run_due_plans
 from tests.lifecycle.events import BACK, payout_of
@@ -71,6 +71,15 @@ def test_an_instalment_that_is_only_undone_is_owed_again_at_no_charge(office, in
     office.close("2025-04-11", {MEGA: 11})
     assert (plan_of(instalment).instalments_left, Charge.objects.count()) == (36, 0)
     assert settle(office, "2025-04-22") == [("refund", 100)]
+
+
+def test_a_refund_that_has_not_left_is_kept_if_its_debit_comes_back(office, instalment):
+    rebook(office, instalment)
+    office.close("2025-04-11", {MEGA: 11})
+    settle(office, "2025-04-22")
+    line(office, "-100.00", Item.objects.get().reference, reason="MD06")
+    assert list(Deduction.objects.values_list("reason", "amount")) == [("unpaid", 100)]
+    assert Payout.objects.get().status == "cancelled"
 
 
 @pytest.mark.parametrize("on", ["2025-04-14", "2025-04-23"])

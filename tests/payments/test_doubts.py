@@ -290,3 +290,17 @@ def test_a_plan_that_is_not_active_is_not_paid_into(office):
 def test_a_name_may_be_cut_short_from_twenty_characters(length, differences):
     name = "Annamaria Bellandiniverdi"
     assert conflicts(BankEntry(name=name), BankEntry(name=name[:length])) == differences
+
+
+def test_a_returned_payment_stays_returned_when_its_files_booking_is_undone(office, item):
+    booked = book(office, item)
+    line(office, str(item.amount), item.reference, reason="MS03")
+    unmatch(booked, "Altra distinta", office.now, office.maker)
+    assert (fresh(item).status, fresh(item.payout).status) == ("returned", "rejected")
+
+
+def test_the_reversal_of_our_payment_undoes_no_other_debit_of_that_amount(office, item):
+    other = line(office, f"-{item.amount}", text="Canone")
+    allocating.match_account(other, LedgerAccount.BANK_CHARGES, office.now, office.maker)
+    read(office, reversal(camt(office.today, str(item.amount), item.reference)))
+    assert (fresh(other).status, fresh(other).doubt) == ("matched", "")
