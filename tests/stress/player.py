@@ -112,10 +112,26 @@ class _Playing:
         world = self.world
         for order in set_aside_orders().filter(reason__code__in=invariants.GOOD_REASONS):
             if order.sale_booked:
-                home = order.holding.share_class_id
-                world.happen(Redirection(order_id=order.pk, share_class_id=home, reason="Chiesto"))
+                self.redirect(order)
             else:
                 cancel_order(order, world.now)
+
+    def redirect(self, order):
+        """Back where it came from or, if that is refused, to the first class that takes it."""
+        world = self.world
+        others = [world.cls(key).pk for key in world.market.classes]
+        refusals = []
+        for id_ in (order.holding.share_class_id, *others):
+            try:
+                with transaction.atomic():
+                    world.happen(
+                        Redirection(order_id=order.pk, share_class_id=id_, reason="Chiesto")
+                    )
+            except Refusal as refusal:
+                refusals.append(refusal)
+            else:
+                return
+        raise refusals[0]
 
     def run_tasks(self):
         if Plan.objects.exists():
