@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 
 from core import approvals, bulk, outbox
 from core.models import Approval, User
+from funds.models import Fund
 from orders import controls, outcomes
 from orders.intake import Intake
 from orders.models import Lot, Order
@@ -33,10 +34,12 @@ def reverse_unpaid(
     check_reversible(order)
     intake = _locked(order, now)
     check_reversible(order)  # again, now that it is locked
-    reversals = _reversals(intake, order, trace([order])[order.pk], received_at)
-    if not reversals:  # there is nothing to sell, so there is no NAV to wait for
+    trail = trace([order])[order.pk]
+    reversals = _reversals(intake, order, trail, received_at)
+    if not reversals:  # nothing can be sold, so there is no NAV to wait for
         reversals = [_reversal(intake, order, [Place(*order.holding.key)], received_at)]
-        outcomes.mark(reversals[0], Order.Status.REJECTED, all_sold())
+        reason = _left_to_a_liquidation() if trail.lots else all_sold()
+        outcomes.mark(reversals[0], Order.Status.REJECTED, reason)
     first, *others = reversals
     first.external_reference = external_reference
     intake.keep(first)
@@ -48,6 +51,12 @@ def reverse_unpaid(
 
 def all_sold() -> Refusal:
     return Refusal(Code.NO_UNITS, "The units that this payment bought have all been sold")
+
+
+def _left_to_a_liquidation() -> Refusal:
+    return Refusal(
+        Code.FUND_CLOSED, "The fund is in liquidation: the company keeps what these units fetch"
+    )
 
 
 def reverse_the_rest(order: Order, now: datetime) -> None:
@@ -98,7 +107,15 @@ def _reversals(intake: Intake, order: Order, trail: Trail, received_at: datetime
         place = replace(merged, not_before=max(merged.not_before, place.not_before))
         if place not in reached:
             reached.append(place)
-    return [_reversal(intake, order, pair, received_at) for pair in _paired(intake, order, reached)]
+    pairs = _paired(intake, order, reached)
+    reversals = [_reversal(intake, order, pair, received_at) for pair in pairs]
+    return [each for each in reversals if not _meets_a_liquidation(intake, each)]
+
+
+def _meets_a_liquidation(intake: Intake, reversal: Order) -> bool:
+    """Its day would have no NAV. The distributions sell the units, and those proceeds are kept."""
+    fund = intake.catalogue.funds[reversal.fund_id]
+    return fund.fate == Fund.Fate.LIQUIDATION and fund.is_closed_on(reversal.reference_date)
 
 
 def _arrival(move: Order) -> Place:

@@ -9,6 +9,8 @@ from accounting.models import Accrual
 from investors.models import Account
 from ledger.accounts import LedgerAccount
 from ledger.balances import balance
+from lifecycle.ending import Distribution, Liquidation
+from orders.models import Order
 from orders.verification import verify_register
 from payments import postings
 from payments.batches import prepare_batch
@@ -17,10 +19,11 @@ from payments.deducting import Deductions
 from payments.holding_back import holds
 from payments.models import Adjustment, Debt, Deduction, Payout
 from payments.payouts import raise_payouts, set_unclaimed
+from payments.proof import company_result
 from payments.settling import settle_orders
 from rulebook.vocabulary import PaymentMeans
-from tests.ledger.stories import books, bounce, debited_pac, owner, sold
-from tests.lifecycle.events import BACK
+from tests.ledger.stories import books, bounce, debited_pac, debts, may_leave, owner, sold
+from tests.lifecycle.events import BACK, happen
 from tests.lifecycle.test_rebooking import rebook
 from tests.office import BONDS, MEGA, TREND, day, fresh
 from tests.payments.bank import bank_account, line, paid_for, payout_of, released
@@ -120,3 +123,18 @@ def test_a_standing_transfer_pays_the_instalment_that_is_due(office):
     office.close("2025-03-03", {MEGA: 10})
     entry = line(office.at("2025-04-10"), "100.00", text=plan.reference)
     assert entry.allocations.get().order.due_date == office.today
+
+
+def test_a_liquidation_pays_the_investor_nothing_for_unpaid_units(office):
+    debit = debited_pac(office, MEGA)
+    fund = office.fund(MEGA).pk
+    happen(office.at("2025-04-11"), Liquidation(fund_id=fund, day="2025-04-11"))
+    bounce(office.at("2025-04-14"), debit)
+    for on, share in (("2025-05-15", "0.5"), ("2025-06-16", 1)):
+        happen(office, Distribution(fund_id=fund, day=on, share=share))
+        office.close(on, {MEGA: 10})
+        raise_payouts(office.now)
+    assert Order.objects.get(kind="reversal").refusal_code == "fund_closed"
+    # The first half is the older lot, which was paid for: 968, less 3 for the unpaid debit.
+    assert [may_leave(office, each) for each in Payout.objects.all()] == [(965, 0)]
+    assert (debts(office), company_result(debit.order)) == ([], -32)
