@@ -140,6 +140,8 @@ NOT_FIGURES = {
     *("ledger_accountcode", "orders_switchlock"),
     *("payments_bankaccount", "payments_mandate", "payments_exchangerate"),
     *("payments_holdrelease", "payments_ledgerstart"),
+    *("payments_foreignaccount", "payments_prenotification"),
+    "payments_accountstatement",  # the bank's own figures: one that disagrees is shown as a gap
 }
 
 
