@@ -122,7 +122,7 @@ def _unconfirmed(
                 name=order.reference,
             ),
         )
-    standing = purchases.exclude(Exists(_standing_reversals()))
+    standing = purchases.exclude(Exists(standing_reversals()))
     checked = _checked_on_statements()
     for order in standing.filter(checked, _not_on_a_statement(date.max)):
         yield (
@@ -148,7 +148,7 @@ def _unconfirmed(
             )
 
 
-def _standing_reversals() -> QuerySet[Order]:
+def standing_reversals() -> QuerySet[Order]:
     reversals = Order.objects.filter(reverses=OuterRef("pk"))
     return reversals.exclude(kind=Order.Kind.UNDOING, status=Order.Status.REJECTED)
 
@@ -211,5 +211,5 @@ def overdue(orders: QuerySet[Order], now: datetime) -> QuerySet[Order]:
         pk__in=candidates, kind=Order.Kind.SUBSCRIPTION, status=Order.Status.EXECUTED
     )
     # One that another order's debit pays for is not late: that money waits out its return period.
-    standing = bought.exclude(Exists(_standing_reversals())).exclude(particulars__has_key="paid_by")
+    standing = bought.exclude(Exists(standing_reversals())).exclude(particulars__has_key="paid_by")
     return standing.filter(_checked_on_statements(), _not_on_a_statement(due_by))

@@ -14,6 +14,7 @@ from ledger.verification import differences_from_facts, unequal
 from orders.models import Order
 from orders.models.orders import LIVE_STATUSES
 from payments import postings, statuses
+from payments.confirmation import standing_reversals
 from payments.models import Allocation, BankEntry, Batch, Item, Payout, WriteOff
 from rulebook.numbers import ZERO
 from rulebook.portfolio import EURO
@@ -94,8 +95,7 @@ def _payouts() -> Iterator[str]:
 def _open_orders() -> Iterator[str]:
     """An order may have a balance only while something is still to happen to it."""
     to_settle = outbox.subjects(outbox.Topic.MONEY_TO_SETTLE)
-    reversals = Order.objects.filter(reverses=OuterRef("pk"))
-    is_reversed = Exists(reversals.exclude(kind=Order.Kind.UNDOING, status=Order.Status.REJECTED))
+    is_reversed = Exists(standing_reversals())
     purchase = Q(kind=Order.Kind.SUBSCRIPTION)
     explanations = (
         purchase & Q(status__in=LIVE_STATUSES, left__lt=0, left__gte=-F("amount")),  # paid ahead
@@ -104,7 +104,7 @@ def _open_orders() -> Iterator[str]:
         Q(kind=Order.Kind.COUPON_CORRECTION, status__in=LIVE_STATUSES, left__lt=0),
         Q(pk__in=to_settle),
         Q(reverses__in=to_settle),
-        Q(Exists(reversals.filter(status__in=LIVE_STATUSES))),
+        Q(Exists(standing_reversals().filter(status__in=LIVE_STATUSES))),
     )
     with_a_balance = open_items(LedgerAccount.ORDERS).values("item_id")
     orders = Order.objects.filter(pk__in=with_a_balance).annotate(
